@@ -1,0 +1,46 @@
+"""Keep network slices alive through failures.
+
+The names in ``__all__`` are the public Python interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ryu_psr.files import load_damage, load_network
+    from ryu_psr.lab import Lab
+    from ryu_psr.model import Damage, Embedding, InputError, Network, Recovery
+    from ryu_psr.planning import embed, recover
+
+__all__ = [
+    "Damage",
+    "Embedding",
+    "InputError",
+    "Lab",
+    "Network",
+    "Recovery",
+    "embed",
+    "load_damage",
+    "load_network",
+    "recover",
+]
+
+# Imported on first use: the commands start sooner, and eventlet can patch the standard library
+# before anything of ours has used it.
+_HOMES = {
+    "embed": "planning",
+    "recover": "planning",
+    "load_damage": "files",
+    "load_network": "files",
+    "Lab": "lab",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'model')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

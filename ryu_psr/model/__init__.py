@@ -1,0 +1,44 @@
+"""Substrates, slices, damage and embeddings, as immutable values.
+
+Switches, links and nodes refer to each other by position, so that planners can index lists.
+Names appear only at the edges: in files, results and messages.
+"""
+
+from ryu_psr.model.damage import NO_DAMAGE, Damage, Effort, Repair
+from ryu_psr.model.embedding import Embedding, Recovery
+from ryu_psr.model.errors import InputError
+from ryu_psr.model.load import SLACK, Load
+from ryu_psr.model.network import Network, Objective, Settings, Strategy
+from ryu_psr.model.placement import Placement, Route, State
+from ryu_psr.model.slices import Connectivity, Node, PortRef, Slice, SliceLink
+from ryu_psr.model.substrate import Defaults, Hops, Link, Substrate, Switch, link_name
+
+__all__ = [
+    "NO_DAMAGE",
+    "SLACK",
+    "Connectivity",
+    "Damage",
+    "Defaults",
+    "Effort",
+    "Embedding",
+    "Hops",
+    "InputError",
+    "Link",
+    "Load",
+    "Network",
+    "Node",
+    "Objective",
+    "Placement",
+    "PortRef",
+    "Recovery",
+    "Repair",
+    "Route",
+    "Settings",
+    "Slice",
+    "SliceLink",
+    "State",
+    "Strategy",
+    "Substrate",
+    "Switch",
+    "link_name",
+]

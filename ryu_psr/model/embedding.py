@@ -1,0 +1,114 @@
+"""Where all the slices sit: the result of embedding and of recovery."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ryu_psr.model.damage import NO_DAMAGE, Damage
+from ryu_psr.model.load import Load
+from ryu_psr.model.network import Network
+from ryu_psr.model.placement import Placement
+
+
+def plain(number: float) -> float:
+    """A sum without its rounding noise, and whole where it can be.
+
+    >>> plain(0.1 + 0.2), plain(150.0)
+    (0.3, 150)
+    """
+    rounded = round(float(number), 9)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Embedding:
+    """The slices of a network on its substrate, under some damage.
+
+    `to_dict` and the attributes named like its keys are public.
+    """
+
+    network: Network
+    placements: Mapping[str, Placement]
+    load: Load
+    damage: Damage = NO_DAMAGE
+    method: str = ""
+    seconds: float = 0
+    optimal: bool = False
+
+    @staticmethod
+    def of(
+        network: Network, placements: Iterable[Placement] = (), damage: Damage = NO_DAMAGE
+    ) -> "Embedding":
+        empty = Embedding(network=network, placements={}, load=Load.empty(network.substrate))
+        return empty.changed(placements, damage)
+
+    def changed(self, placements: Iterable[Placement], damage: Damage) -> "Embedding":
+        """A new embedding in which `placements` replace those of the same slices."""
+        merged, load = dict(self.placements), self.load.copy()
+        for placement in placements:
+            if old := merged.get(placement.slice.name):
+                load.remove(old)
+            load.add(placement)
+            merged[placement.slice.name] = placement
+        return Embedding(network=self.network, placements=merged, load=load, damage=damage)
+
+    def touched_by(self, damage: Damage) -> list[str]:
+        """The slices with a path or a node on something that failed, sorted by name."""
+        names: set[str] = set()
+        for link in damage.dead_links(self.network.substrate):
+            names |= self.load.on_link[link]
+        for switch in damage.switches | damage.datacenters:
+            names.update(
+                name
+                for name in self.load.on_switch[switch]
+                if self.placements[name].stranded(damage)
+            )
+        return sorted(names)
+
+    def under(self, damage: Damage) -> "Embedding":
+        """What is left of this embedding after `damage` if nothing moves."""
+        dead = damage.dead_links(self.network.substrate)
+        hit = (self.placements[name].without(dead) for name in self.touched_by(damage))
+        return self.changed(hit, damage)
+
+    @property
+    def cost(self) -> float:
+        substrate = self.network.substrate
+        return plain(sum(placement.cost(substrate) for placement in self.placements.values()))
+
+    @property
+    def slices(self) -> dict[str, dict[str, Any]]:
+        return {
+            name: self.placements[name].to_dict(self.network.substrate, self.damage)
+            for name in self.network.slices
+            if name in self.placements
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, as `--json` prints it."""
+        return {
+            "method": self.method,
+            "seconds": self.seconds,
+            "optimal": self.optimal,
+            "cost": self.cost,
+            "slices": self.slices,
+        }
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.placements)} slices, cost {self.cost}>"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Recovery(Embedding):
+    """An embedding after recovery, with the count of links that were `hit` and `recovered`.
+
+    `penalty` adds up the links left down. A spare counts like the link that it runs beside.
+    """
+
+    hit: int
+    recovered: int
+    penalty: float
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {"hit": self.hit, "recovered": self.recovered, "penalty": plain(self.penalty)}
+        return super().to_dict() | counts

@@ -1,0 +1,38 @@
+"""Everything that a network file holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ryu_psr.model.slices import Slice
+from ryu_psr.model.substrate import Substrate
+
+Strategy = Literal["fixed", "links", "limited", "any"]
+Objective = Literal["fair", "priority"]
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """The `controller` section."""
+
+    api: tuple[str, int] = ("127.0.0.1", 8080)
+    state: str | None = None  # an absolute path or an etcd URL
+    strategy: Strategy = "any"
+    max_moves: tuple[int, int] = (1, 1)  # for `limited`: ordinary nodes, datacenter nodes
+    objective: Objective = "fair"
+    probe_interval_ms: float = 100
+    startup_wait_s: float = 10
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """A substrate, its slices and the controller's settings, as `load_network` returns them."""
+
+    substrate: Substrate = field(default_factory=Substrate)
+    slices: Mapping[str, Slice] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        switches, links = len(self.substrate.switches), len(self.substrate.links)
+        return f"<Network: {switches} switches, {links} links, {len(self.slices)} slices>"

@@ -1,0 +1,94 @@
+"""The physical network."""
+
+import math
+from collections.abc import Container
+from dataclasses import dataclass, field
+from functools import cached_property
+
+Hops = tuple[int, ...]
+"""A path, as the substrate links that it crosses. Switches alone would not tell parallel links."""
+
+
+@dataclass(frozen=True, slots=True)
+class Defaults:
+    """What a switch or link has when the file does not say. Bandwidth is in Mbit/s."""
+
+    bandwidth: float = 1000
+    cost: float = 1
+    delay_ms: float = 1
+    cpu: float = math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Switch:
+    name: str
+    dpid: int
+    cpu: float = math.inf
+    datacenter: bool = False
+    utility: float = 1
+    orchestrator: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    name: str
+    ends: tuple[int, int]
+    bandwidth: float
+    cost: float
+    delay_ms: float
+
+    def other(self, switch: int) -> int:
+        """The end that is not `switch`."""
+        return self.ends[0] + self.ends[1] - switch
+
+
+def link_name(a: str, b: str, taken: Container[str]) -> str:
+    """A name for a link that was given none.
+
+    >>> link_name("s1", "s2", set()), link_name("s1", "s2", {"s1--s2"})
+    ('s1--s2', 's1--s2/2')
+    """
+    name, count = f"{a}--{b}", 1
+    while name in taken:
+        count += 1
+        name = f"{a}--{b}/{count}"
+    return name
+
+
+@dataclass(frozen=True)
+class Substrate:
+    switches: tuple[Switch, ...] = ()
+    links: tuple[Link, ...] = ()
+    defaults: Defaults = field(default_factory=Defaults)
+
+    @cached_property
+    def switch_index(self) -> dict[str, int]:
+        return {switch.name: index for index, switch in enumerate(self.switches)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link.name: index for index, link in enumerate(self.links)}
+
+    @cached_property
+    def adjacency(self) -> list[list[tuple[int, int]]]:
+        """For each switch, its (neighbour, link) pairs in the order of the links."""
+        adjacency: list[list[tuple[int, int]]] = [[] for _ in self.switches]
+        for index, link in enumerate(self.links):
+            a, b = link.ends
+            adjacency[a].append((b, index))
+            adjacency[b].append((a, index))
+        return adjacency
+
+    @cached_property
+    def costs(self) -> list[float]:
+        return [link.cost for link in self.links]
+
+    def links_between(self, a: int, b: int) -> list[int]:
+        return [link for neighbour, link in self.adjacency[a] if neighbour == b]
+
+    def walk(self, start: int, hops: Hops) -> list[int]:
+        """The switches along `hops`, `start` included."""
+        switches = [start]
+        for link in hops:
+            switches.append(self.links[link].other(switches[-1]))
+        return switches
