@@ -42,13 +42,13 @@ class Link:
         return self.ends[0] + self.ends[1] - switch
 
 
-def link_name(a: str, b: str, taken: Container[str]) -> str:
-    """A name for a link that was given none.
+def link_name(a: str, b: str, taken: Container[str], start: int = 1) -> str:
+    """A name for a link that was given none, and is at least number `start` between its ends.
 
     >>> link_name("s1", "s2", set()), link_name("s1", "s2", {"s1--s2"})
     ('s1--s2', 's1--s2/2')
     """
-    name, count = f"{a}--{b}", 1
+    name, count = f"{a}--{b}" if start == 1 else f"{a}--{b}/{start}", start
     while name in taken:
         count += 1
         name = f"{a}--{b}/{count}"
@@ -82,6 +82,12 @@ class Substrate:
     @cached_property
     def costs(self) -> list[float]:
         return [link.cost for link in self.links]
+
+    @cached_property
+    def lengths(self) -> list[float]:
+        """Each link's cost plus a trifle, so that fewer hops win among paths of equal cost."""
+        trifle = min((cost for cost in self.costs if cost > 0), default=1) / 2**30
+        return [cost + trifle for cost in self.costs]
 
     def links_between(self, a: int, b: int) -> list[int]:
         return [link for neighbour, link in self.adjacency[a] if neighbour == b]

@@ -1,0 +1,10 @@
+"""Network, damage and map files in; the model, or every error with its file, line and key, out.
+
+`text` decodes, `tree` parses, `schema` and `values` give the shape, and `document` checks it.
+`substrate`, `slices`, `network` and `damage` then resolve names and build the model.
+"""
+
+from ryu_psr.files.damage import load_damage
+from ryu_psr.files.network import load_network
+
+__all__ = ["load_damage", "load_network"]

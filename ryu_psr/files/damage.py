@@ -1,0 +1,73 @@
+"""The damage file."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+from ryu_psr.files.document import Document, Place, Source
+from ryu_psr.files.names import Names
+from ryu_psr.files.schema import DamageFile, EffortEntry, FailedEntry, RepairEntry
+from ryu_psr.files.shape import validate
+from ryu_psr.model import Damage, Effort, Network, Repair
+
+Lookup = Callable[[str, Place], int | None]
+
+
+def load_damage(source: Source, network: Network) -> Damage:
+    """Read damage to `network` from a YAML or JSON file, or from a mapping of the same shape.
+
+    Raises InputError with every problem found.
+    """
+    document = Document.open(source)
+    file, names = validate(document, DamageFile), Names(network.substrate)
+    failed, place = file.failed or FailedEntry(), document.top / "failed"
+    damage = Damage(
+        _listed(failed.switches, names.switch, place / "switches"),
+        frozenset(_links(failed.links, names, place / "links")),
+        _listed(failed.datacenters, partial(_datacenter, names), place / "datacenters"),
+        _repair(file.repair, names, document.top / "repair") if file.repair else None,
+    )
+    document.finish()
+    return damage
+
+
+def _datacenter(names: Names, name: str, place: Place) -> int | None:
+    switch = names.switch(name, place)
+    if switch is not None and not names.substrate.switches[switch].datacenter:
+        place.error(f"switch {names.shown(switch)} is not a datacenter")
+    return switch
+
+
+def _listed(written: list[str], lookup: Lookup, place: Place) -> frozenset[int]:
+    found = (lookup(name, place.item(index)) for index, name in enumerate(written))
+    return frozenset(element for element in found if element is not None)
+
+
+def _links(written: list[str | tuple[str, str]], names: Names, place: Place) -> Iterator[int]:
+    for index, entry in enumerate(written):
+        here = place.item(index)
+        if isinstance(entry, tuple):
+            if ends := names.ends(entry, here):
+                yield from names.between(*ends, here)
+        elif entry in names.substrate.switch_index and entry not in names.substrate.link_index:
+            here.error(f'"{entry}" is a switch; write a pair in its own brackets, as in [[s1, s2]]')
+        elif (link := names.link(entry, here)) is not None:
+            yield link
+
+
+def _repair(entry: RepairEntry, names: Names, place: Place) -> Repair:
+    if entry.stages and entry.each_stage:
+        (place / "each_stage").error("give either stages or each_stage, not both")
+    effort, at = entry.effort or EffortEntry(), place / "effort"
+    return Repair(
+        tuple(Effort(**stage.given()) for stage in entry.stages),
+        Effort(**entry.each_stage.given()) if entry.each_stage else None,
+        _efforts(effort.switches, names.switch, at / "switches"),
+        _efforts(effort.links, names.link, at / "links"),
+        _efforts(effort.datacenters, partial(_datacenter, names), at / "datacenters"),
+        **entry.given("stages", "each_stage", "effort"),
+    )
+
+
+def _efforts(written: Mapping[str, float], lookup: Lookup, place: Place) -> dict[int, float]:
+    found = ((lookup(name, place / name), effort) for name, effort in written.items())
+    return {element: effort for element, effort in found if element is not None}

@@ -1,0 +1,152 @@
+"""Maps for `substrate.file`, as the entries that a network file would have for them."""
+
+import html
+import io
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ryu_psr.files import values
+from ryu_psr.files.document import Document
+from ryu_psr.files.schema import LinkEntry, SwitchEntry
+from ryu_psr.files.shape import E, validate
+from ryu_psr.files.text import read_bytes, read_text
+from ryu_psr.files.tree import tidy
+from ryu_psr.model import InputError
+
+KM_PER_MS = 200  # light in fibre
+EARTH_RADIUS_KM = 6371
+
+Attributes = Mapping[str, Any]
+
+
+@dataclass
+class Map:
+    switches: dict[str, SwitchEntry] = field(default_factory=dict)
+    links: list[LinkEntry] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _gml(path: Path) -> Any:
+    text = read_text(path, legacy="latin-1")
+    # NetworkX refuses parallel links unless the file declares them, and few files do.
+    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+0", "", text)
+    text = re.sub(r"(?m)^([^#\"\n]*?\bgraph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    return nx.parse_gml(text.split("\n"), label="id")
+
+
+def _graphml(path: Path) -> Any:
+    # XML declares its own encoding, so the parser gets bytes.
+    return nx.read_graphml(io.BytesIO(read_bytes(path).lstrip()), force_multigraph=True)
+
+
+_READERS: dict[str, Callable[[Path], Any]] = {".gml": _gml, ".graphml": _graphml}
+
+
+def read_map(path: Path) -> Map:
+    """The switches and links of the map at `path`. Raises InputError."""
+    graph = _read_graph(path)
+    result, problems = Map(), list[str]()
+    nodes = {node: _folded(attributes) for node, attributes in graph.nodes(data=True)}
+    names = dict(_names(nodes))
+    for node, name in names.items():
+        where = f"{path}: node {values.shown(name)}"
+        try:
+            values.name(name)
+        except ValueError as error:
+            problems.append(f"{where}: {error}")
+        result.switches[name] = _entry(SwitchEntry, nodes[node], where, problems)
+    for a, b, written in graph.edges(data=True):
+        where = f"{path}: edge {values.shown(names[a])} to {values.shown(names[b])}"
+        if a == b:
+            result.warnings.append(f"{where}: left out, since it is a loop")
+            continue
+        attributes = _folded(written)
+        try:
+            attributes = _derived(attributes, nodes[a], nodes[b]) | attributes
+        except ValueError as error:
+            problems.append(f"{where}: {error}")
+        attributes["between"] = [names[a], names[b]]
+        result.links.append(_entry(LinkEntry, attributes, where, problems))
+    if problems:
+        raise InputError(*problems)
+    return result
+
+
+def _read_graph(path: Path) -> Any:
+    if (reader := _READERS.get(path.suffix.lower())) is None:
+        raise InputError(f"{path}: unknown kind of map; expected {' or '.join(_READERS)}")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = reader(path)
+    except InputError:
+        raise
+    except Exception as error:  # On a malformed file NetworkX lets almost any exception through.
+        cause = "nested too deep" if isinstance(error, RecursionError) else str(error)[:200]
+        raise InputError(f"{path}: not valid {path.suffix[1:].upper()}: {cause}") from None
+    # A link has no direction, so an arc and its reverse are one link.
+    return graph.to_undirected(as_view=False) if graph.is_directed() else graph
+
+
+def _folded(attributes: Attributes) -> dict[str, Any]:
+    return {str(key).lower(): value for key, value in attributes.items() if value != ""}
+
+
+def _names(nodes: Mapping[Any, Attributes]) -> Iterator[tuple[Any, str]]:
+    """Each node's label, or else its id. A label that repeats is numbered from its second use."""
+    labels = {
+        node: tidy(html.unescape(str(attributes.get("label", "")))) or str(node)
+        for node, attributes in nodes.items()
+    }
+    taken, uses = set(labels.values()), dict[str, int]()
+    for node, label in labels.items():
+        name = label
+        uses.setdefault(label, 0)
+        while uses[label] and name in taken:
+            uses[label] += 1
+            name = f"{label}-{uses[label]}"
+        uses[label] = uses[label] or 1
+        taken.add(name)
+        yield node, name
+
+
+def _derived(edge: Attributes, a: Attributes, b: Attributes) -> dict[str, Any]:
+    """What an edge says in other words: the Topology Zoo's speed, and a length."""
+    derived = {}
+    if speed := edge.get("linkspeedraw"):
+        derived["bandwidth"] = values.bandwidth(f"{speed}bps")
+    if "km" in edge:
+        derived["delay_ms"] = values.number(edge["km"]) / KM_PER_MS
+    elif (start := _position(a)) and (end := _position(b)):
+        derived["delay_ms"] = round(_great_circle_km(start, end) / KM_PER_MS, 6)
+    return derived
+
+
+def _position(node: Attributes) -> tuple[float, float] | None:
+    try:
+        latitude, longitude = float(node["latitude"]), float(node["longitude"])
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return None
+    on_earth = abs(latitude) <= 90 and abs(longitude) <= 360
+    return (math.radians(latitude), math.radians(longitude)) if on_earth else None
+
+
+def _great_circle_km(a: tuple[float, float], b: tuple[float, float]) -> float:
+    north, east = math.sin((b[0] - a[0]) / 2), math.sin((b[1] - a[1]) / 2)
+    haversine = north**2 + math.cos(a[0]) * math.cos(b[0]) * east**2
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
+
+
+def _entry(schema: type[E], attributes: Attributes, where: str, problems: list[str]) -> E:
+    # A map carries attributes for other tools too, so unknown ones are not errors here.
+    known = {key: attributes[key] for key in schema.model_fields if key in attributes}
+    document = Document(known, where)
+    entry = validate(document, schema)
+    problems += [message for _, message in document.errors]
+    return entry

@@ -1,0 +1,141 @@
+"""The keys of the network and damage files.
+
+Even a required key defaults to None, so that an entry with one bad value can still have its
+other values checked. The code that reads the key reports it missing.
+"""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
+
+from ryu_psr.files import values
+from ryu_psr.model import Connectivity, Objective, Strategy
+
+Name = Annotated[str, PlainValidator(values.name)]
+Pair = Annotated[tuple[str, str], PlainValidator(values.pair)]
+Location = Annotated[str, PlainValidator(values.location)]
+Number = Annotated[float, PlainValidator(values.number)]
+Count = Annotated[int, PlainValidator(values.count)]
+Capacity = Annotated[float, PlainValidator(values.capacity)]
+Bandwidth = Annotated[float, PlainValidator(values.bandwidth)]
+Flag = Annotated[bool, PlainValidator(values.flag)]
+
+
+class Entry(BaseModel):
+    """A mapping with fixed keys. A key with no value counts as left out."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return {} if data is None else data
+        known = cls.model_fields
+        return {key: value for key, value in data.items() if value is not None or key not in known}
+
+    def given(self, *without: str) -> dict[str, Any]:
+        """The keys that were written, so that the model's own defaults fill in the rest."""
+        return {key: getattr(self, key) for key in self.model_fields_set if key not in without}
+
+
+class DefaultsEntry(Entry):
+    bandwidth: Bandwidth | None = None
+    cost: Number | None = None
+    delay_ms: Number | None = None
+    cpu: Capacity | None = None
+
+
+class SwitchEntry(Entry):
+    dpid: Annotated[int, PlainValidator(values.dpid)] | None = None
+    cpu: Capacity | None = None
+    datacenter: Flag | None = None
+    utility: Number | None = None
+    orchestrator: Flag | None = None
+
+
+class LinkEntry(Entry):
+    between: Pair | None = None
+    name: Name | None = None
+    bandwidth: Bandwidth | None = None
+    cost: Number | None = None
+    delay_ms: Number | None = None
+
+
+class SubstrateEntry(Entry):
+    file: Location | None = None
+    defaults: DefaultsEntry | None = None
+    switches: dict[Name, SwitchEntry] = {}
+    links: list[LinkEntry] = []
+
+
+class NodeEntry(Entry):
+    candidates: list[Name] | None = None
+    cpu: Number | None = None
+    datacenter: Flag | None = None
+    ports: list[Name] = []
+    at: Name | None = None
+
+
+class SliceLinkEntry(Entry):
+    between: Pair | None = None
+    bandwidth: Bandwidth | None = None
+    penalty: Number | None = None
+    path: list[Name] | None = None
+    via: list[Name] = []
+
+
+class SliceEntry(Entry):
+    weight: Number | None = None
+    survives: Count | None = None
+    connectivity: Connectivity | None = None
+    nodes: dict[Name, NodeEntry] = {}
+    links: list[SliceLinkEntry] = []
+
+
+class ControllerEntry(Entry):
+    api: Annotated[tuple[str, int], PlainValidator(values.address)] | None = None
+    state: Location | None = None
+    strategy: Strategy | None = None
+    max_moves: Annotated[tuple[int, int], PlainValidator(values.moves)] | None = None
+    objective: Objective | None = None
+    probe_interval_ms: Annotated[float, PlainValidator(values.positive)] | None = None
+    startup_wait_s: Number | None = None
+
+
+class NetworkFile(Entry):
+    version: Count | None = None
+    substrate: SubstrateEntry | None = None
+    slices: dict[Name, SliceEntry] = {}
+    controller: ControllerEntry | None = None
+
+
+class FailedEntry(Entry):
+    switches: list[Name] = []
+    links: list[Annotated[str | tuple[str, str], PlainValidator(values.link)]] = []
+    datacenters: list[Name] = []
+
+
+class StageEntry(Entry):
+    switches: Number | None = None
+    links: Number | None = None
+    datacenters: Number | None = None
+
+
+class EffortEntry(Entry):
+    switches: dict[Name, Number] = {}
+    links: dict[Name, Number] = {}
+    datacenters: dict[Name, Number] = {}
+
+
+class RepairEntry(Entry):
+    stages: list[StageEntry] = []
+    each_stage: StageEntry | None = None
+    effort: EffortEntry | None = None
+    link_weight: Number | None = None
+
+
+class DamageFile(Entry):
+    version: Count | None = None
+    failed: FailedEntry | None = None
+    repair: RepairEntry | None = None
