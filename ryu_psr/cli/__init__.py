@@ -1,0 +1,63 @@
+"""The `ryu-psr` command.
+
+Each command imports what it needs when it runs, so that `--help` answers at once.
+"""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ryu_psr.cli.check import check
+from ryu_psr.cli.embed import embed
+from ryu_psr.cli.output import print_line, print_problems
+from ryu_psr.cli.recover import recover
+from ryu_psr.model import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(check)
+app.command()(embed)
+app.command()(recover)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print_line(f"ryu-psr {version('ryu-psr')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Keep network slices alive through failures.
+
+    Commands exit with 0 on success, 1 if the input is valid but cannot be met in full, and 2 on
+    bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command, and exit with its status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name may have letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="ryu-psr")
+    except InputError as error:
+        print_problems(error.problems)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
