@@ -84,7 +84,7 @@ class Builder:
         if isinstance(value, Mapping):
             table = {}
             for key, item in value.items():
-                name = tidy(str(key))
+                name = _key(key)
                 if name in table:
                     self.repeats.append(((*keys, name), 0))
                 table[name] = self.copy(item, (*keys, name))
@@ -126,7 +126,7 @@ class Builder:
             key, line = self._value(event, (*keys, "?")), _line(event)
             if not isinstance(key, str):
                 raise self._refusal(line, "a key must be a name, not a list or a mapping")
-            name = tidy(str(key))
+            name = _key(key)
             value = self._value(next(self._events), (*keys, name))
             if isinstance(key, Bare) and key == "<<":
                 merged += [(line, item) for item in (value if isinstance(value, list) else [value])]
@@ -161,6 +161,11 @@ class Builder:
 
     def _refusal(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.name}:{line}: {cause}" if line else f"{self.name}: {cause}")
+
+
+def _key(key: object) -> str:
+    # pydantic could not say where a key with half a surrogate pair is.
+    return tidy(str(key)).encode(errors="backslashreplace").decode()
 
 
 def _line(event: Any) -> int:
