@@ -20,6 +20,7 @@ class Load:
     cpu: list[float]
     on_link: list[frozenset[str]]
     on_switch: list[frozenset[str]]
+    broken: set[str]  # the slices with a link down
 
     @classmethod
     def empty(cls, substrate: Substrate) -> "Load":
@@ -28,10 +29,13 @@ class Load:
             [switch.cpu for switch in substrate.switches],
             [frozenset()] * len(substrate.links),
             [frozenset()] * len(substrate.switches),
+            set(),
         )
 
     def copy(self) -> "Load":
-        return Load(self.bandwidth[:], self.cpu[:], self.on_link[:], self.on_switch[:])
+        return Load(
+            self.bandwidth[:], self.cpu[:], self.on_link[:], self.on_switch[:], set(self.broken)
+        )
 
     def add(self, placement: Placement) -> None:
         name = {placement.slice.name}
@@ -42,6 +46,8 @@ class Load:
             for hop in hops:
                 self.bandwidth[hop] -= link.bandwidth
                 self.on_link[hop] |= name
+        if any(route.hops is None for route in placement.routes):
+            self.broken |= name
 
     def remove(self, placement: Placement) -> None:
         name = {placement.slice.name}
@@ -52,3 +58,4 @@ class Load:
             for hop in hops:
                 self.bandwidth[hop] += link.bandwidth
                 self.on_link[hop] -= name
+        self.broken -= name
