@@ -1,3 +1,7 @@
+import os
+import sys
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +13,43 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+NO_LAB = pytest.StashKey[str]()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtestloop(session):
+    """Start pytest again inside the lab's namespaces if any selected test needs them."""
+    config = session.config
+    if config.option.collectonly or not any(i.get_closest_marker("lab") for i in session.items):
+        return
+    from ryu_psr.lab import LabError
+    from ryu_psr.lab.isolation import is_isolated, isolate
+
+    if is_isolated():
+        return
+    # The new process must inherit the real streams, not the files that capture them.
+    capture = config.pluginmanager.getplugin("capturemanager")
+    if capture:
+        capture.stop_global_capturing()
+    print("the lab tests need namespaces of their own: starting again", file=sys.stderr)
+    try:
+        isolate()
+    except LabError as error:
+        config.stash[NO_LAB] = str(error)
+    if capture:
+        capture.start_global_capturing()
+        capture.suspend_global_capture()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("lab") and (reason := item.config.stash.get(NO_LAB, "")):
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            pytest.fail(reason, pytrace=False)
+        pytest.skip(reason)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if reason := config.stash.get(NO_LAB, ""):
+        terminalreporter.write_line(f"The lab tests did not run: {reason}", red=True)

@@ -10,7 +10,9 @@ from typing import Annotated
 import typer
 
 from ryu_psr.cli.check import check
+from ryu_psr.cli.demo import demo
 from ryu_psr.cli.embed import embed
+from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.recover import recover
 from ryu_psr.model import InputError
@@ -25,6 +27,8 @@ app = typer.Typer(
 app.command()(check)
 app.command()(embed)
 app.command()(recover)
+app.command()(demo)
+app.command()(lab)
 
 
 def _print_version(wanted: bool) -> None:

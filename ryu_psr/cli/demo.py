@@ -1,0 +1,63 @@
+"""`ryu-psr demo`."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import typer
+
+from ryu_psr.cli.lab import Datapath, DatapathOption, running_lab
+from ryu_psr.cli.options import Json
+from ryu_psr.cli.output import print_json, print_line, print_slices
+
+
+def demo(datapath: DatapathOption = Datapath.USER, as_json: Json = False) -> None:
+    """Break a 24-switch network under real traffic, and watch it heal.
+
+    Needs Mininet and Open vSwitch. Exits with 1 if traffic does not come back.
+    """
+    from ryu_psr.lab.demo import NETWORK, busiest_link, measure
+
+    say: Callable[[str], None] = (lambda _: None) if as_json else print_line
+    failures: list[dict[str, Any]] = []
+
+    def fail(failure: str, why: str, action: Callable[[], None]) -> None:
+        say(f"{failure.capitalize()}, {why}.")
+        failures.append({"failure": failure} | measure(lab, action))
+        for line in _report(failures[-1]):
+            say(line)
+
+    with running_lab(NETWORK, datapath, say) as lab:
+        slices = lab.slices()
+        if not as_json:
+            print_slices(slices)
+        say("Each slice now carries a numbered UDP probe every millisecond.")
+        say("")
+        a, b = busiest_link(slices)
+        fail(f"cut the link from {a} to {b}", "which is the busiest", lambda: lab.cut(a, b))
+        home = lab.slices()["video"]["nodes"]["cache"]
+        fail(f"kill switch {home}", "which holds the video cache", lambda: lab.kill(home))
+        slices = lab.slices()
+
+    healed = all(stream["flowing"] for failure in failures for stream in failure["streams"])
+    if as_json:
+        print_json({"healed": healed, "failures": failures, "slices": slices})
+    else:
+        print_slices(slices)
+        say("All traffic came back." if healed else "Some traffic did not come back.")
+    raise typer.Exit(0 if healed else 1)
+
+
+def _report(failure: Mapping[str, Any]) -> list[str]:
+    lines = [f"  controller: {line}" for line in failure["log"]]
+    for stream in failure["streams"]:
+        if not stream["flowing"]:
+            outcome = "DID NOT COME BACK"
+        elif stream["lost"]:
+            outcome = f"back after {stream['outage_ms']:.0f} ms"
+        else:
+            outcome = "no outage"
+        lost = f"{stream['lost']} of {stream['sent']} probes lost"
+        lines.append(
+            f"  {stream['slice']:<11} {' > '.join(stream['between']):<22} {outcome:<18} {lost}"
+        )
+    return [*lines, ""]

@@ -1,0 +1,57 @@
+"""`ryu-psr lab`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ryu_psr.cli.options import NetworkFile
+from ryu_psr.cli.output import counted, print_line, print_problems, print_warnings, tally
+
+if TYPE_CHECKING:
+    from ryu_psr.lab import Lab
+
+
+class Datapath(StrEnum):
+    USER = "user"
+    KERNEL = "kernel"
+
+
+DatapathOption = Annotated[
+    Datapath, typer.Option(help="Where Open vSwitch forwards; kernel needs its module.")
+]
+
+
+def lab(network_file: NetworkFile, datapath: DatapathOption = Datapath.USER) -> None:
+    """Run a network on Mininet with the controller, and open the Mininet prompt."""
+    with running_lab(network_file, datapath, print_line) as running:
+        print_line(f"{tally(running.slices())}.")
+        print_line("Break things with cut, black_hole and kill; undo that with mend and revive.")
+        print_line("Look with slices, reaches, log and nodes. `help cut` tells more; exit leaves.")
+        running.prompt()
+
+
+@contextmanager
+def running_lab(path: Path, datapath: Datapath, say: Callable[[str], None]) -> Iterator["Lab"]:
+    """A lab whose troubles end the command with a message and status 1."""
+    from ryu_psr.files import load_network
+    from ryu_psr.lab import Lab, LabError
+    from ryu_psr.lab.isolation import isolate
+
+    try:
+        # A bad file is reported before sudo can ask for a password. Nothing else is printed
+        # before `isolate`, because the command starts again there.
+        network = load_network(path)
+        unstarted = Lab(path, datapath=datapath.value)
+        isolate()
+        print_warnings(network.warnings)
+        switches = counted(len(network.substrate.switches), "switch", "switches")
+        say(f"Starting the controller and {switches} in Mininet.")
+        with unstarted as running:
+            yield running
+    except (LabError, TimeoutError) as error:
+        print_problems(str(error).splitlines())
+        raise typer.Exit(1) from None
