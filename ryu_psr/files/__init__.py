@@ -1,6 +1,6 @@
 """Network, damage and map files in; the model, or every error with its file, line and key, out.
 
-`text` decodes, `tree` parses, `schema` and `values` give the shape, and `document` checks it.
+`text` decodes, `tree` parses, `shape` checks against `schema`, and `document` collects problems.
 `substrate`, `slices`, `network` and `damage` then resolve names and build the model.
 """
 

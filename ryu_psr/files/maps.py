@@ -1,7 +1,6 @@
 """Maps for `substrate.file`, as the entries that a network file would have for them."""
 
 import html
-import io
 import math
 import re
 import warnings
@@ -42,8 +41,10 @@ def _gml(path: Path) -> Any:
 
 
 def _graphml(path: Path) -> Any:
-    # XML declares its own encoding, so the parser gets bytes.
-    return nx.read_graphml(io.BytesIO(read_bytes(path).lstrip()), force_multigraph=True)
+    # Editors change a file's encoding and leave its declaration, so that is only the fallback.
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", read_bytes(path))
+    text = read_text(path, legacy=declared[1].decode() if declared else None)
+    return nx.parse_graphml(text.lstrip(), force_multigraph=True)
 
 
 _READERS: dict[str, Callable[[Path], Any]] = {".gml": _gml, ".graphml": _graphml}
@@ -89,7 +90,7 @@ def _read_graph(path: Path) -> Any:
         raise
     except Exception as error:  # On a malformed file NetworkX lets almost any exception through.
         cause = "nested too deep" if isinstance(error, RecursionError) else str(error)[:200]
-        raise InputError(f"{path}: not valid {path.suffix[1:].upper()}: {cause}") from None
+        raise InputError(f"{path}: not a valid map: {cause}") from None
     # A link has no direction, so an arc and its reverse are one link.
     return graph.to_undirected(as_view=False) if graph.is_directed() else graph
 
@@ -107,11 +108,11 @@ def _names(nodes: Mapping[Any, Attributes]) -> Iterator[tuple[Any, str]]:
     taken, uses = set(labels.values()), dict[str, int]()
     for node, label in labels.items():
         name = label
-        uses.setdefault(label, 0)
-        while uses[label] and name in taken:
-            uses[label] += 1
-            name = f"{label}-{uses[label]}"
-        uses[label] = uses[label] or 1
+        if label in uses:
+            while name in taken:
+                uses[label] += 1
+                name = f"{label}-{uses[label]}"
+        uses.setdefault(label, 1)
         taken.add(name)
         yield node, name
 

@@ -158,14 +158,14 @@ class _SliceReader:
     def _hops(self, switches: list[int], via: list[str], place: Place) -> Hops | None:
         steps = [frozenset(step) for step in pairwise(switches)]
         choices = [self._names.between(a, b, place / "path") for a, b in pairwise(switches)]
-        free = set(steps)
+        on_path = set(steps)
         chosen: dict[frozenset[int], int] = {}
         for index, name in enumerate(via):
             here = (place / "via").item(index)
             if (link := self._names.link(name, here)) is None:
                 continue
             step = frozenset(self._names.substrate.links[link].ends)
-            if step not in free:
+            if step not in on_path:
                 here.error(f"link {shown(name)} is not on the path")
             elif chosen.setdefault(step, link) != link:
                 here.error(f"link {shown(name)} is a second choice for the same hop")

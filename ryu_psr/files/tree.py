@@ -154,6 +154,10 @@ class Builder:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         if re.match(r" *\t", "".join(text.split("\n")[line - 1 : line])):
             return self._refusal(line, "a tab in the indentation; YAML needs spaces")
+        if space := re.search(r"(?m)(?:^ *-?|:)\xa0", text):
+            space_line = text.count("\n", 0, space.start()) + 1
+            if 0 <= line - space_line <= 1:
+                return self._refusal(space_line, "a no-break space, where YAML needs a plain one")
         cause = f"not valid YAML or JSON: {error.problem}"
         if error.context and error.context_mark:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
