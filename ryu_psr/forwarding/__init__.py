@@ -1,0 +1,1 @@
+"""From an embedding to the rules that carry it, as plain values."""

@@ -1,0 +1,102 @@
+"""Keeps the rules of one slice in step with its overlay and its hosts' addresses."""
+
+from collections.abc import Mapping
+
+from ryu_psr.forwarding.nodes import add_node, to_gate, to_port
+from ryu_psr.forwarding.numbers import Lease, Numbers, OutOfTagsError
+from ryu_psr.forwarding.overlay import End, Overlay, TunnelName, spanning_tree
+from ryu_psr.forwarding.rules import Change, Rules, difference
+from ryu_psr.forwarding.tunnels import Gate, add_tunnel
+
+
+class _Directions:
+    """The way from each node to each other, over the fewest working links."""
+
+    def __init__(
+        self, overlay: Overlay, numbers: Mapping[str, int], gates: Mapping[str, list[Gate]]
+    ) -> None:
+        self._nodes = {name: (site.dpid, numbers[name]) for name, site in overlay.sites.items()}
+        self._node_on = {site.dpid: name for name, site in overlay.sites.items()}
+        self._inward: dict[str, list[tuple[str, int]]] = {name: [] for name in overlay.sites}
+        for name, its_gates in gates.items():
+            for gate in its_gates:
+                self._inward[gate.peer].append((name, gate.number))
+
+    def same_as(self, other: "_Directions") -> bool:
+        return self._nodes == other._nodes and self._inward == other._inward
+
+    def rules(self, address: int, host: End) -> Rules:
+        rules, home = Rules(), self._node_on[host.dpid]
+        for flow in to_port(self._nodes[home][1], address, host.port):
+            rules.add(host.dpid, flow)
+        reached, queue = {home}, [home]
+        for nearer in queue:
+            for name, gate in self._inward[nearer]:
+                if name not in reached:
+                    reached.add(name)
+                    queue.append(name)
+                    dpid, node = self._nodes[name]
+                    rules.add(dpid, to_gate(node, address, gate))
+        return rules
+
+
+class SliceCompiler:
+    """Each method returns the change from the rules as they were."""
+
+    def __init__(self, numbers: Numbers) -> None:
+        self.overlay = Overlay({}, {})
+        self.host_ports: frozenset[End] = frozenset()
+        self.errors: list[str] = []
+        self._lease = Lease(numbers)
+        self._tree: set[TunnelName] = set()
+        self._rules = Rules()
+        self._directions = _Directions(self.overlay, {}, {})
+        self._hosts: dict[int, tuple[End, Rules]] = {}
+
+    def update(self, overlay: Overlay) -> Change:
+        """Follow a new overlay. Addresses on ports that it no longer has are forgotten."""
+        if overlay == self.overlay and not self.errors:
+            return {}
+        rules, directions = self._compile(overlay)
+        change = difference(self._rules, rules)
+        same_ways = directions.same_as(self._directions)
+        self.overlay, self._rules, self._directions = overlay, rules, directions
+        self.host_ports = frozenset(
+            End(site.dpid, port) for site in overlay.sites.values() for port in site.ports
+        )
+        for address, (host, _) in list(self._hosts.items()):
+            if host not in self.host_ports:
+                change |= self.locate(address, None)
+            elif not same_ways:
+                change |= self.locate(address, host)
+        return change
+
+    def locate(self, address: int, host: End | None) -> Change:
+        """Send frames for `address` straight to one of `host_ports`. With None, flood them."""
+        _, old = self._hosts.pop(address, (None, Rules()))
+        new = Rules()
+        if host is not None:
+            new = self._directions.rules(address, host)
+            self._hosts[address] = host, new
+        return difference(old, new)
+
+    def _compile(self, overlay: Overlay) -> tuple[Rules, _Directions]:
+        rules, laid = Rules(), {}
+        gates: dict[str, list[Gate]] = {name: [] for name in overlay.sites}
+        self.errors = []
+        for name, tunnel in overlay.tunnels.items():
+            try:
+                start, end = add_tunnel(rules, self._lease, name, tunnel)
+            except OutOfTagsError as error:
+                self.errors.append(f"link {name.start}--{name.end} has no tunnel: {error}")
+                continue
+            gates[name.start].append(start)
+            gates[name.end].append(end)
+            laid[name] = tunnel
+        self._tree = spanning_tree(laid, keep=self._tree)
+        numbers = {
+            name: add_node(rules, self._lease, name, site, gates[name], self._tree)
+            for name, site in overlay.sites.items()
+        }
+        self._lease.renew()
+        return rules, _Directions(overlay, numbers, gates)
