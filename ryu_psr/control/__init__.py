@@ -1,0 +1,1 @@
+"""The controller's decisions: events in, commands out, and the time as an argument."""

@@ -1,0 +1,58 @@
+"""Writes the log, and counts what it writes about."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ryu_psr.control.story import listed
+
+log = logging.getLogger("ryu_psr")
+
+_PATIENCE = 2.0  # with a switch that does not confirm
+
+
+class Journal:
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.recovery_seconds = 0.0
+        self.warnings: tuple[str, ...] = ()
+        self._stories: list[tuple[str, float, bool]] = []
+        self._errors: set[tuple[str, str]] = set()
+
+    @property
+    def telling(self) -> bool:
+        return bool(self._stories)
+
+    def tell(self, story: str | None, since: float, *, failure: bool = False) -> None:
+        """Keep a story until the switches have confirmed its rules."""
+        if story:
+            self._stories.append((story, since, failure))
+
+    def conclude(self, now: float, waiting_for: Sequence[str]) -> None:
+        """Log each story with the time it took, unless switches are still at work on it."""
+        while self._stories and (not waiting_for or now > self._stories[0][1] + _PATIENCE):
+            story, since, failure = self._stories.pop(0)
+            ending = f"took {(now - since) * 1000:.1f} ms"
+            if waiting_for:
+                ending = f"not confirmed by {listed(waiting_for)}"
+            log.log(logging.WARNING if failure else logging.INFO, "%s; %s", story, ending)
+            if failure:
+                self.counts["failures"] += 1
+                self.recovery_seconds += now - since
+
+    def switch_error(self, switch: str, text: str) -> None:
+        """Count an error. A full table refuses many rules alike, so each text is logged once."""
+        self.counts["openflow_errors"] += 1
+        if (switch, text) not in self._errors:
+            self._errors.add((switch, text))
+            log.error("switch %s %s", switch, text)
+
+    def switch_connected(self, switch: str) -> None:
+        self._errors = {error for error in self._errors if error[0] != switch}
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Replace the standing warnings, and log those that are new."""
+        old, self.warnings = set(self.warnings), tuple(warnings)
+        for warning in self.warnings:
+            if warning not in old:
+                log.warning("%s", warning)

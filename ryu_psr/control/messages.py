@@ -1,0 +1,87 @@
+"""What the switches tell the core, and what it asks of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ryu_psr.forwarding.rules import Rule
+
+
+@dataclass(frozen=True, slots=True)
+class Port:
+    number: int
+    name: str
+    address: str
+    up: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    dpid: int
+
+
+@dataclass(frozen=True, slots=True)
+class Connected(Event):
+    """A switch can be programmed. `rules` are those of ours that it holds already."""
+
+    name: str
+    ports: Sequence[Port]
+    rules: Sequence[Rule]
+
+
+@dataclass(frozen=True, slots=True)
+class Disconnected(Event):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class PortChanged(Event):
+    number: int
+    port: Port | None  # None when it was deleted
+
+
+@dataclass(frozen=True, slots=True)
+class FrameIn(Event):
+    port: int
+    frame: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class EchoReply(Event):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Confirmed(Event):
+    """The switch has worked through an `Install`, and all those before it."""
+
+    batch: int
+
+
+@dataclass(frozen=True, slots=True)
+class Refused(Event):
+    rule: Rule | None  # None when the error is about something else
+    error: str
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    dpid: int
+
+
+@dataclass(frozen=True, slots=True)
+class FrameOut(Command):
+    port: int
+    frame: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Echo(Command):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Install(Command):
+    batch: int
+    add: Sequence[Rule]
+    modify: Sequence[Rule]
+    remove: Sequence[Rule]

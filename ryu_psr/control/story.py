@@ -1,0 +1,107 @@
+"""Puts a failure or a return into one line for the log."""
+
+from collections.abc import Sequence
+
+from ryu_psr.model import Damage, Embedding, Placement, Substrate
+
+_NAMES_SHOWN = 8
+
+
+def listed(names: Sequence[str]) -> str:
+    """
+    >>> listed([f"s{n}" for n in range(1, 11)])
+    's1, s2, s3, s4, s5, s6, s7, s8 and 2 more'
+    """
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+
+
+def failure(before: Embedding, after: Embedding, sign: str) -> str | None:
+    """What failed, what it hit and what moved. None if nothing of the substrate failed."""
+    substrate = after.network.substrate
+    new = _worse(substrate, before.damage, after.damage)
+    if not (new.switches or new.links):
+        return None
+    what = f"{_parts(substrate, new)} failed" + (f" ({sign})" if sign and not new.switches else "")
+    hit = before.touched_by(new)
+    if not hit:
+        return f"{what}: no slice was hit"
+    return f"{what}: " + "; ".join([f"hit {listed(hit)}", *_outcome(before, after, hit)])
+
+
+def comeback(before: Embedding, after: Embedding) -> str | None:
+    """What is back or new, and what that restored. None if it changed nothing."""
+    substrate, known = after.network.substrate, before.network.substrate
+    back = _worse(substrate, after.damage, before.damage)
+    switches = frozenset(range(len(known.switches), len(substrate.switches)))
+    links = frozenset(range(len(known.links), len(substrate.links)))
+    news = []
+    if count := len(back.switches) + len(back.links):
+        news.append(f"{_parts(substrate, back)} {'is' if count == 1 else 'are'} back")
+    if switches or links:
+        news.append(f"found {_parts(substrate, Damage(switches, links))}")
+    outcome = _outcome(before, after, [])
+    if not news and not outcome:
+        return None
+    return f"{', '.join(news) or 'a switch answers again'}: {'; '.join(outcome) or 'nothing moved'}"
+
+
+def beginning(before: Embedding, after: Embedding) -> str:
+    """How much of the network is there, and the state of the slices."""
+    substrate, damage = after.network.substrate, after.damage
+    switches, links = len(substrate.switches), len(substrate.links)
+    parts = [
+        f"serving {switches - len(damage.switches)} of {switches} switches"
+        f" and {links - len(damage.dead_links(substrate))} of {links} links"
+    ]
+    if damage.switches or damage.links:
+        parts.append(f"gave up waiting for {_parts(substrate, damage)}")
+    return "; ".join(parts + _outcome(before, after, list(after.placements)))
+
+
+def _worse(substrate: Substrate, old: Damage, new: Damage) -> Damage:
+    """What is down in `new` and works in `old`."""
+    return Damage(new.switches - old.switches, new.links - old.dead_links(substrate))
+
+
+def _parts(substrate: Substrate, damage: Damage) -> str:
+    switches = [substrate.switches[switch].name for switch in sorted(damage.switches)]
+    links = [substrate.links[link].name for link in sorted(damage.links)]
+    return " and ".join(
+        f"{one if len(names) == 1 else many} {listed(names)}"
+        for one, many, names in (("switch", "switches", switches), ("link", "links", links))
+        if names
+    )
+
+
+def _outcome(before: Embedding, after: Embedding, hit: list[str]) -> list[str]:
+    """The moves, and the states of the slices that were `hit` or have changed."""
+    rerouted, moves, states = 0, [], dict.fromkeys(hit)
+    for name, new in after.placements.items():
+        old = before.placements.get(name)
+        if old is new or old == new:
+            continue
+        states[name] = None
+        if old and old.slice is new.slice:
+            pairs = zip(old.routes, new.routes, strict=False)
+            rerouted += sum(now.hops is not None and now != was for was, now in pairs)
+            moves += _moves(old, new, after.network.substrate)
+    parts = [f"moved {listed(moves)}"] if moves else []
+    if rerouted:
+        parts.append(f"routed {rerouted} link{'s' * (rerouted > 1)}")
+    by_state: dict[str, list[str]] = {"up": [], "degraded": [], "down": [], "rejected": []}
+    for name in states:
+        placement = after.placements.get(name)
+        by_state[placement.state(after.damage) if placement else "down"].append(name)
+    if states and len(by_state["up"]) == len(states) and states.keys() == set(hit):
+        return [*parts, "all up"]
+    return parts + [f"{listed(names)} {state}" for state, names in by_state.items() if names]
+
+
+def _moves(old: Placement, new: Placement, substrate: Substrate) -> list[str]:
+    switches = substrate.switches
+    return [
+        f"{old.slice.name}.{node.name} from {switches[was].name} to {switches[now].name}"
+        for node, was, now in zip(old.slice.nodes, old.switches, new.switches, strict=False)
+        if was != now
+    ]

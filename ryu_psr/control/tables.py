@@ -1,0 +1,77 @@
+"""What one switch should hold, what it was sent, and what it has confirmed."""
+
+from collections.abc import Iterable
+
+from ryu_psr.control.messages import Install
+from ryu_psr.forwarding.rules import Flow, Meter, Rule, Slot
+
+
+class Tables:
+    """Changes go out in numbered batches, which the switch confirms in order."""
+
+    def __init__(self, dpid: int) -> None:
+        self.dpid = dpid
+        self.wanted: dict[Slot, Rule] = {}
+        self.refused: dict[Slot, str] = {}
+        self.next_batch = 1
+        self.confirmed = 0
+        self._sent: dict[Slot, Rule] | None = None  # None while it is not connected
+        self._stale: dict[Slot, None] = {}
+
+    @property
+    def connected(self) -> bool:
+        return self._sent is not None
+
+    def connect(self, rules: Iterable[Rule]) -> None:
+        """Start from what the switch holds, so that only what differs is sent."""
+        self._sent = {rule.slot: rule for rule in rules}
+        self._stale = dict.fromkeys([*self._sent, *self.wanted])
+        self.refused.clear()
+
+    def disconnect(self) -> None:
+        self._sent = None
+        self.refused.clear()
+
+    def put(self, slot: Slot, rule: Rule | None) -> None:
+        if rule is None:
+            self.wanted.pop(slot, None)
+        else:
+            self.wanted[slot] = rule
+        if self.connected:
+            self._stale[slot] = None
+
+    def refuse(self, rule: Rule, error: str) -> None:
+        if self._sent is None or self._sent.get(rule.slot) != rule:
+            return  # something newer is on its way
+        self.refused[rule.slot] = error
+        if isinstance(rule, Meter):
+            for slot, other in self.wanted.items():
+                if isinstance(other, Flow) and other.meter == rule.number:
+                    self._stale[slot] = None
+
+    def batch(self) -> Install | None:
+        """The next batch, or None if the switch is not connected."""
+        if self._sent is None:
+            return None
+        add: list[Rule] = []
+        modify: list[Rule] = []
+        remove: list[Rule] = []
+        for slot in self._stale:
+            old, new = self._sent.get(slot), self._acceptable(self.wanted.get(slot))
+            if old == new:
+                continue
+            missing = self.refused.pop(slot, None) is not None
+            if new is None:
+                remove.append(self._sent.pop(slot))
+            else:
+                self._sent[slot] = new
+                (add if old is None or missing else modify).append(new)
+        self._stale.clear()
+        self.next_batch += 1
+        return Install(self.dpid, self.next_batch - 1, add, modify, remove)
+
+    def _acceptable(self, rule: Rule | None) -> Rule | None:
+        """Traffic that is not metered is better than none."""
+        if self.refused and isinstance(rule, Flow) and ("meter", rule.meter) in self.refused:
+            return rule._replace(meter=None)
+        return rule
