@@ -15,6 +15,7 @@ from ryu_psr.cli.embed import embed
 from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.recover import recover
+from ryu_psr.cli.status import status
 from ryu_psr.model import InputError
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ app = typer.Typer(
 app.command()(check)
 app.command()(embed)
 app.command()(recover)
+app.command()(status)
 app.command()(demo)
 app.command()(lab)
 

@@ -1,0 +1,117 @@
+"""The `ryu-manager` command: Ryu's own where Ryu is installed, or else its like on os-ken."""
+
+import logging
+import os
+import runpy
+import signal
+import socket
+import sys
+import threading
+from importlib import import_module
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NoReturn
+
+
+def main() -> None:
+    if find_spec("ryu"):
+        _run_ryu()
+    else:
+        _run_os_ken(sys.argv[1:])
+
+
+def _run_ryu() -> None:
+    # Ryu 4.34 imports this name, which eventlet has since dropped.
+    vars(import_module("eventlet.wsgi")).setdefault("ALREADY_HANDLED", object())
+    import_module("ryu.cmd.manager").main(prog="ryu-manager")
+
+
+def _run_os_ken(arguments: list[str]) -> NoReturn:
+    from os_ken import log
+    from os_ken.base.app_manager import AppManager
+
+    options = _parse(arguments)
+    log.init_log()
+    if not options.verbose:
+        logging.getLogger("os_ken.base.app_manager").setLevel(logging.WARNING)
+    _check_listeners(options)
+    if options.pid_file:
+        Path(options.pid_file).write_text(str(os.getpid()))
+    names = [name for names in options.app_lists + options.app for name in names.split(",")]
+    manager = AppManager.get_instance()
+    for name in names:
+        try:
+            found = manager.load_app(name)
+        except ImportError as error:
+            _fail(f"cannot load the app {name}: {error}")
+        if found is None:
+            _fail(f"{name} holds no app")
+    manager.load_apps(names or ["os_ken.controller.ofp_handler"])
+    stop = threading.Event()
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda *_: stop.set())
+    status = 0
+    try:
+        manager.instantiate_apps(**manager.create_contexts())
+        stop.wait()
+    except SystemExit as refusal:
+        status = refusal.code if isinstance(refusal.code, int) else 1
+    if options.pid_file:
+        Path(options.pid_file).unlink(missing_ok=True)
+    logging.shutdown()
+    # os-ken cannot stop its threads. Switches keep their rules, so there is nothing to wind down.
+    os._exit(status)
+
+
+def _parse(arguments: list[str]) -> Any:
+    """Parse Ryu's flags. Importing a module registers those that it reads."""
+    from os_ken import cfg
+
+    for module in "os_ken.flags", "os_ken.controller.controller", "os_ken.topology.switches":
+        import_module(module)
+    cfg.CONF.register_cli_opts(
+        [
+            cfg.MultiStrOpt("app", positional=True, required=False, default=[], help="app to run"),
+            cfg.ListOpt("app-lists", default=[], help="apps to run, separated by commas"),
+            cfg.StrOpt("pid-file", help="file to write the process id to"),
+            cfg.StrOpt("user-flags", help="Python file that registers more flags"),
+            cfg.BoolOpt("enable-debugger", default=False, help="has no effect on native threads"),
+        ]
+    )
+    if "--user-flags" in arguments[:-1]:
+        runpy.run_path(arguments[arguments.index("--user-flags") + 1])
+    try:
+        cfg.CONF(arguments, project="ryu", prog="ryu-manager", version=version("ryu-psr"))
+    except import_module("oslo_config.cfg").Error as error:
+        _fail(str(error))
+    return cfg.CONF
+
+
+def _check_listeners(options: Any) -> None:
+    """Fail now on what os-ken would only log from a thread, while the process ran on deaf."""
+    tls = options.ctl_privkey is not None and options.ctl_cert is not None
+    for path in options.ctl_privkey, options.ctl_cert, options.ca_certs:
+        if path is not None and not os.access(path, os.R_OK):
+            _fail(f"cannot read {path}")
+    host = options.ofp_listen_host
+    port = options.ofp_ssl_listen_port if tls else options.ofp_tcp_listen_port
+    if not port and (options.ofp_ssl_listen_port or options.ofp_tcp_listen_port):
+        _fail(f"give --ofp-{'ssl' if tls else 'tcp'}-listen-port too, or neither port")
+    if "/" in host:
+        return
+    for number in [port] if port else [6653, 6633]:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            socket.create_server((host, number), family=family).close()
+        except (OSError, OverflowError) as error:
+            _fail(f"cannot listen for switches on {host}:{number}: {error}")
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"ryu-manager: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

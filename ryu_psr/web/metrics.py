@@ -1,0 +1,56 @@
+"""The status as Prometheus metrics."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from typing import get_args
+
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, SummaryMetricFamily
+from prometheus_client.registry import Collector
+
+from ryu_psr.control.status import Status
+from ryu_psr.model import State
+
+
+def registry(status: Callable[[], Status]) -> CollectorRegistry:
+    metrics = CollectorRegistry()
+    metrics.register(_StatusCollector(status))
+    ProcessCollector(registry=metrics)
+    return metrics
+
+
+class _StatusCollector(Collector):
+    def __init__(self, status: Callable[[], Status]) -> None:
+        self._status = status
+
+    def collect(self) -> Iterator[Metric]:
+        status = self._status()
+        embedding, counts = status.embedding, Counter(status.counts)
+        substrate, damage = embedding.network.substrate, embedding.damage
+        states = Counter(placement.state(damage) for placement in embedding.placements.values())
+        yield _by_state("slices", ((state, states[state]) for state in get_args(State)))
+        for name, total, down in (
+            ("switches", len(substrate.switches), len(damage.switches)),
+            ("links", len(substrate.links), len(damage.dead_links(substrate))),
+        ):
+            yield _by_state(name, [("up", total - down), ("down", down)])
+        yield GaugeMetricFamily("ryu_psr_ready", "1 while /readyz is 200", not status.not_ready)
+        yield GaugeMetricFamily("ryu_psr_warnings", "Standing warnings", len(status.warnings))
+        yield SummaryMetricFamily(
+            "ryu_psr_recovery_seconds",
+            "From finding a failure to the switches' confirmation of the new rules",
+            count_value=counts["failures"],
+            sum_value=status.recovery_seconds,
+        )
+        for name, meaning in (
+            ("openflow_errors", "Errors that switches reported"),
+            ("ignored_lldp", "LLDP frames that were not fresh probes of ours"),
+        ):
+            yield CounterMetricFamily(f"ryu_psr_{name}", meaning, counts[name])
+
+
+def _by_state(name: str, counts: Iterable[tuple[str, int]]) -> Metric:
+    gauge = GaugeMetricFamily(f"ryu_psr_{name}", f"The {name} in each state", labels=["state"])
+    for state, count in counts:
+        gauge.add_metric([state], count)
+    return gauge
