@@ -4,12 +4,15 @@ Labels live in dictionaries, so a search takes time for what it explores and non
 of the network.
 """
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Set
 from heapq import heappop, heappush
 from math import inf
 
 from ryu_psr.model import SLACK, Hops
 from ryu_psr.planning.room import Room
+
+FEW_ENDS = 32
+"""With more ends than this, starting a search at each takes longer than it saves."""
 
 Trail = dict[int, tuple[int, int]]
 """For each switch reached, the switch before it and the link between the two."""
@@ -20,17 +23,43 @@ def cheapest_path(
 ) -> Hops | None:
     """The cheapest path with `bandwidth` free and no `blocked` link, or None if there is none.
 
-    Among paths of equal cost it has the fewest hops. The search runs from both ends and grows
-    the smaller frontier, so it also gives up early when one end is walled in.
+    Among paths of equal cost it has the fewest hops.
     """
-    if start == end:
-        return ()
+    return () if start == end else _meet(room, start, [end], bandwidth, blocked)
+
+
+def nearest_path(
+    room: Room, start: int, ends: Set[int], bandwidth: float, blocked: Container[int] = ()
+) -> Hops | None:
+    """Like `cheapest_path`, to the nearest switch in `ends` other than `start`."""
+    if len(ends) <= FEW_ENDS:
+        return _meet(room, start, sorted(ends - {start}), bandwidth, blocked)
+    trail: Trail = {}
+    for switch, _ in _explore(room, [start], bandwidth, blocked, trail):
+        if switch in ends and switch != start:
+            return _back(trail, switch)[::-1]
+    return None
+
+
+def outward(room: Room, starts: Iterable[int], bandwidth: float) -> Iterator[tuple[int, float]]:
+    """Each switch that `bandwidth` can reach from `starts`, with its distance, nearest first."""
+    return _explore(room, starts, bandwidth, (), {})
+
+
+def _meet(
+    room: Room, start: int, ends: list[int], bandwidth: float, blocked: Container[int]
+) -> Hops | None:
+    """Search from both sides. Growing the smaller frontier ends it early if one is walled in."""
     adjacency, lengths, free = room.substrate.adjacency, room.substrate.lengths, room.bandwidth
     needed = bandwidth - SLACK
     forward: Trail = {}
     backward: Trail = {}
     heap, reached, trail = [(0.0, start)], {start: 0.0}, forward
-    far_heap, far_reached, far_trail = [(0.0, end)], {end: 0.0}, backward
+    far_heap, far_reached, far_trail = (
+        [(0.0, end) for end in ends],
+        dict.fromkeys(ends, 0.0),
+        backward,
+    )
     best, meeting = inf, None
     while heap and far_heap and heap[0][0] + far_heap[0][0] < best:
         if len(far_heap) < len(heap):
@@ -53,22 +82,6 @@ def cheapest_path(
     if meeting is None:
         return None
     return _back(forward, meeting)[::-1] + _back(backward, meeting)
-
-
-def nearest_path(
-    room: Room, start: int, ends: Container[int], bandwidth: float, blocked: Container[int] = ()
-) -> Hops | None:
-    """Like `cheapest_path`, to the nearest switch in `ends` other than `start`."""
-    trail: Trail = {}
-    for switch, _ in _explore(room, [start], bandwidth, blocked, trail):
-        if switch in ends and switch != start:
-            return _back(trail, switch)[::-1]
-    return None
-
-
-def outward(room: Room, starts: Iterable[int], bandwidth: float) -> Iterator[tuple[int, float]]:
-    """Each switch that `bandwidth` can reach from `starts`, with its distance, nearest first."""
-    return _explore(room, starts, bandwidth, (), {})
 
 
 def _explore(

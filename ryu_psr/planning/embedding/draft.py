@@ -12,7 +12,7 @@ from ryu_psr.model import SLACK, Hops, Placement, Route, SliceLink
 from ryu_psr.planning.embedding import reasons
 from ryu_psr.planning.embedding.protection import Protection
 from ryu_psr.planning.embedding.request import NoFitError, Request
-from ryu_psr.planning.paths import cheapest_path, nearest_path, outward
+from ryu_psr.planning.paths import nearest_path, outward
 from ryu_psr.planning.room import Room
 
 FEW_HOMES = 16
@@ -95,11 +95,8 @@ class Draft:
 
     def connect(self, route: int, start: int, goals: Set[int], paths: dict[int, Hops]) -> bool:
         """Book a path to the nearest of `goals` and add it to `paths`. False if there is none."""
-        room, bandwidth, blocked = self.room, self.link(route).bandwidth, self.blocked(route, paths)
-        if len(goals) == 1 and start not in goals:
-            hops = cheapest_path(room, start, min(goals), bandwidth, blocked)
-        else:
-            hops = nearest_path(room, start, goals, bandwidth, blocked)
+        room, bandwidth = self.room, self.link(route).bandwidth
+        hops = nearest_path(room, start, goals, bandwidth, self.blocked(route, paths))
         if hops is not None:
             room.book(hops, bandwidth)
             paths[route] = hops
@@ -136,9 +133,14 @@ class Draft:
     def _by_promise(self, node: int, routes: Sequence[int]) -> Iterator[tuple[int, float]]:
         """The homes of a node, each with a price below which neither it nor a later one comes."""
         homes = [self.switches[node]] if node in self.switches else self.homes(node)
-        anchored = [route for route in routes if self.neighbour(node, route) in self.switches]
-        if len(homes) <= FEW_HOMES or not anchored:
+        if len(homes) <= FEW_HOMES:
             yield from ((switch, 0) for switch in homes)
+            return
+        anchored = [route for route in routes if self.neighbour(node, route) in self.switches]
+        one_hop = min(self.room.substrate.lengths, default=0)
+        floor = one_hop * sum(self.link(r).bandwidth or SLACK for r in routes if r not in anchored)
+        if not anchored:
+            yield from ((switch, floor) for switch in homes)
             return
         bandwidths = [self.link(route).bandwidth for route in anchored]
         anchors = [self.switches[self.neighbour(node, route)] for route in anchored]
@@ -146,7 +148,7 @@ class Draft:
         for switch, distance in outward(self.room, anchors, min(bandwidths)):
             if switch in left:
                 left.remove(switch)
-                yield switch, rate * distance
+                yield switch, floor + rate * distance
         if len(left) == len(homes):
             yield homes[0], 0  # it cannot work, but trying it tells why
 

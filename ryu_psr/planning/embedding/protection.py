@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from itertools import permutations
 
 from ryu_psr.model import Link, Substrate, Switch
@@ -75,7 +75,7 @@ class Expansion:
                     queue.append(node)
         return protection
 
-    def _chains(self, node: int, link: int, part: Container[int]) -> list[Sequence[int]]:
+    def _chains(self, node: int, link: int, part: Set[int]) -> list[Sequence[int]]:
         """Disjoint chains of declared links from `node` into `part`, starting with `link`."""
         pinned = self._request.pins.links
         chains: list[Sequence[int]] = []

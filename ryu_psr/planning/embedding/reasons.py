@@ -1,6 +1,6 @@
 """Why a slice was rejected, in words that name the node or link and what is short."""
 
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 
 from ryu_psr.model import Hops, Node, Slice
 from ryu_psr.planning.paths import nearest_path
@@ -48,7 +48,7 @@ def path_full(slice_: Slice, link: int, hops: Hops, room: Room) -> str:
     return f"{_needs(slice_, link)}, but on its path {_narrowest(hops, room)}"
 
 
-def no_path(slice_: Slice, link: int, start: int, ends: Container[int], room: Room) -> str:
+def no_path(slice_: Slice, link: int, start: int, ends: Set[int], room: Room) -> str:
     """What stops a link from `start` to any of `ends`: the wiring, bandwidth or `survives`."""
     name, source = _link(slice_, link), room.substrate.switches[start].name
     shortest = nearest_path(room, start, ends, 0)

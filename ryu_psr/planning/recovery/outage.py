@@ -129,7 +129,7 @@ class Outage:
     def homes(self, stranded: Stranded) -> list[int]:
         """The switches to which a node may move now."""
         node, room = stranded.node, self.room
-        if not self._moves_left[node.datacenter]:
+        if self._moves_left[node.datacenter] <= 0:
             return []
         taken = set(stranded.slice.switches)
         homes = node.homes(room.substrate)
