@@ -214,6 +214,8 @@ class Core:
         was_mute, self._mute = self._mute, view.switches - self._health.answering
         for dpid in sorted(was_mute & self._mute):
             yield f"switch {self.name(dpid)} does not answer, but still forwards"
+        for name, errors in self._dataplane.errors.items():
+            yield from (f"slice {name}: {error}" for error in errors)
         if self._has_file:
             yield from differences.surplus(inventory, self._discovery, self._ports, view)
             if self._waiting_until is None:
