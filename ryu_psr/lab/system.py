@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sysconfig
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -28,8 +29,14 @@ class LabError(RuntimeError):
 
 
 def search_path() -> str:
-    """PATH with the administrator's folders, which Debian leaves out for other users."""
-    folders = [*os.get_exec_path(), "/usr/local/sbin", "/usr/sbin", "/sbin"]
+    """PATH with our own commands, and the folders that Debian gives only to root."""
+    folders = [
+        *os.get_exec_path(),
+        sysconfig.get_path("scripts"),
+        "/usr/local/sbin",
+        "/usr/sbin",
+        "/sbin",
+    ]
     return os.pathsep.join(dict.fromkeys(folders))
 
 

@@ -89,6 +89,7 @@ def test_the_prompt_breaks_and_shows_the_network():
         "reaches video cache viewer",
         "cut s1 s9",
         "revive",
+        "sh ryu-psr status --json",
         "video_cache_s4 ping -c 1 video_viewer",
     ]
     shown = succeeds("-m", "ryu_psr", "lab", NETWORK, stdin="\n".join(typed) + "\n")
@@ -98,6 +99,7 @@ def test_the_prompt_breaks_and_shows_the_network():
         "mininet> yes",
         'no switch "s9"',
         "usage: revive SWITCH",
+        '"cache": "s4"',
         "1 received",
     ):
         assert expected in shown
