@@ -34,6 +34,7 @@ class Embedding:
     method: str = ""
     seconds: float = 0
     optimal: bool = False
+    bound: float = 0  # proven: no result is below it in what the planner minimises first
 
     @staticmethod
     def of(
@@ -90,6 +91,7 @@ class Embedding:
             "method": self.method,
             "seconds": self.seconds,
             "optimal": self.optimal,
+            "bound": plain(self.bound),
             "cost": self.cost,
             "slices": self.slices,
         }

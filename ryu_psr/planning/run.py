@@ -1,10 +1,13 @@
 """The arguments that every planner takes."""
 
+import logging
 import math
 from collections.abc import Collection
 from time import perf_counter
 
 from ryu_psr.model import InputError
+
+progress = logging.getLogger("ryu_psr.progress")
 
 
 class Run:
@@ -28,6 +31,14 @@ class Run:
     @property
     def expired(self) -> bool:
         return self.seconds >= self._time_limit
+
+    @property
+    def left(self) -> float:
+        return max(0, self._time_limit - self.seconds)
+
+    def report(self, text: str) -> None:
+        """Say how far a long search has come. The commands show the latest line."""
+        progress.debug("%s", text)
 
 
 def check_choice(argument: str, given: object, choices: Collection[str]) -> None:
