@@ -9,9 +9,11 @@ from typing import Annotated
 
 import typer
 
+from ryu_psr.cli.bench import bench
 from ryu_psr.cli.check import check
 from ryu_psr.cli.demo import demo
 from ryu_psr.cli.embed import embed
+from ryu_psr.cli.generate import generate
 from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.recover import recover
@@ -31,6 +33,8 @@ app.command()(recover)
 app.command()(status)
 app.command()(demo)
 app.command()(lab)
+app.add_typer(bench, name="bench")
+app.add_typer(generate, name="generate")
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,6 +1,7 @@
 """`ryu-psr embed`."""
 
 from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
+from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.result import finish
 
 
@@ -18,5 +19,6 @@ def embed(
     from ryu_psr import planning
 
     network = read_network(network_file)
-    result = planning.embed(network, method=method, time_limit=time_limit, seed=seed)
+    with showing_progress():
+        result = planning.embed(network, method=method, time_limit=time_limit, seed=seed)
     finish(result, as_json=as_json)

@@ -4,8 +4,12 @@ import json
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TextIO
+
+from ryu_psr.model import InputError
 
 _COLOURS = {"up": "green", "degraded": "yellow", "down": "red", "rejected": "red"}
 # A pipe has no width, and a row that stays on one line is one that grep can find.
@@ -34,6 +38,11 @@ def print_line(text: str) -> None:
     _write(sys.stdout, printable(text) + "\n")
 
 
+def print_text(text: str) -> None:
+    """Print text of our own making as it is."""
+    _write(sys.stdout, text)
+
+
 def print_json(value: object) -> None:
     _write(sys.stdout, json.dumps(value, indent=2) + "\n")
 
@@ -46,35 +55,63 @@ def print_warnings(warnings: Iterable[str]) -> None:
     print_problems(f"warning: {warning}" for warning in warnings)
 
 
-def print_slices(slices: Mapping[str, Mapping[str, Any]]) -> None:
-    """A table of slices in the shape of `Embedding.slices`, and the reason for each rejection."""
+def print_table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[str | list[str]]],
+    numeric: Container[str] = (),
+) -> None:
+    """A cell is a line or a list of lines. Columns headed by one of `numeric` align right."""
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    if not slices:
-        return
-    headers = ("Slice", "State", "Nodes", "Links")
-    columns = (Column(header, overflow="fold") for header in headers)
+    # Rich reads markup in a str, but not in a Text.
+    def text(header: str, cell: str | list[str]) -> Text:
+        if isinstance(cell, list):
+            return Text("\n".join(map(printable, cell)))
+        return Text(printable(cell), _COLOURS.get(cell, "") if header == "State" else "")
+
+    columns = (
+        Column(Text(header), overflow="fold", justify="right" if header in numeric else "left")
+        for header in headers
+    )
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, entry in slices.items():
-        nodes = [f"{node} at {switch}" for node, switch in entry["nodes"].items()]
-        links = [_link(link) for link in entry["links"]]
-        # Rich reads markup in a str, but not in a Text.
-        table.add_row(
-            Text(printable(name)),
-            Text(printable(entry["state"]), _COLOURS.get(entry["state"], "")),
-            Text("\n".join(map(printable, nodes))),
-            Text("\n".join(map(printable, links))),
-        )
+    for row in rows:
+        table.add_row(*map(text, headers, row))
     console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
     with console.capture() as capture:
         console.print(table)
-    _write(sys.stdout, "".join(line.rstrip() + "\n" for line in capture.get().splitlines()) + "\n")
+    _write(sys.stdout, "".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
+
+
+def print_slices(slices: Mapping[str, Mapping[str, Any]]) -> None:
+    """A table of slices in the shape of `Embedding.slices`, and the reason for each rejection."""
+    if not slices:
+        return
+    rows = [
+        [
+            name,
+            entry["state"],
+            [f"{node} at {switch}" for node, switch in entry["nodes"].items()],
+            [_link(link) for link in entry["links"]],
+        ]
+        for name, entry in slices.items()
+    ]
+    print_table(("Slice", "State", "Nodes", "Links"), rows)
+    print_line("")
     for name, entry in slices.items():
         if reason := entry.get("reason"):
             print_line(f"slice {name} {entry['state']}: {reason}")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into an `InputError`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
 
 
 def tally(slices: Mapping[str, Mapping[str, Any]]) -> str:

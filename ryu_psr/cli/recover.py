@@ -7,6 +7,7 @@ import typer
 
 from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
 from ryu_psr.cli.output import counted
+from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.result import finish
 from ryu_psr.model import Objective
 from ryu_psr.model.embedding import plain
@@ -37,13 +38,16 @@ def recover(
 
     network = read_network(network_file)
     damage = load_damage(damage_file, network)
-    result = planning.recover(
-        planning.embed(network),
-        damage,
-        objective=objective,
-        method=method,
-        time_limit=time_limit,
-        seed=seed,
-    )
+    objective = objective or network.settings.objective
+    with showing_progress():
+        result = planning.recover(
+            planning.embed(network),
+            damage,
+            objective=objective,
+            method=method,
+            time_limit=time_limit,
+            seed=seed,
+        )
     counts = f"{counted(result.hit, 'link')} hit, {result.recovered} recovered"
-    finish(result, f"{counts}, penalty {plain(result.penalty)}.", as_json=as_json)
+    bounded = "links down" if objective == "fair" else "penalty"
+    finish(result, f"{counts}, penalty {plain(result.penalty)}.", as_json=as_json, bounded=bounded)

@@ -1,0 +1,10 @@
+"""`ryu-psr bench`: one module for each experiment."""
+
+import typer
+
+from ryu_psr.cli.bench.recover import recover
+
+bench = typer.Typer(
+    help="Compare the planning methods on the papers' experiments.", no_args_is_help=True
+)
+bench.command()(recover)

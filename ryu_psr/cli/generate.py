@@ -1,0 +1,110 @@
+"""`ryu-psr generate`: one command for each kind of network."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ryu_psr.cli.options import Seed
+from ryu_psr.cli.output import print_line, print_text, writing
+from ryu_psr.cli.progress import showing_progress
+from ryu_psr.model import InputError
+
+generate = typer.Typer(help="Write a random network file from a seed.", no_args_is_help=True)
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+Switches = Annotated[int, typer.Option(metavar="N", min=2, max=100_000, help="How many switches.")]
+Links = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", min=1, max=500_000, help="How many links. By default, 1.8 for each switch."
+    ),
+]
+
+
+def write_file(draw: Callable[[], Mapping[str, Any]], output: Path | None, force: bool) -> None:
+    """Write what `draw` returns as YAML, or as JSON if the name of `output` ends in .json."""
+    import json
+
+    import yaml
+
+    if output:
+        with writing(output):
+            if output.exists() and not force:
+                raise InputError(f"{output}: exists already; --force replaces it")
+    with showing_progress():
+        file = draw()
+    text = json.dumps(file) + "\n"
+    if not output or output.suffix.lower() != ".json":
+        # By way of JSON, a list that is used twice is written twice, not as an alias.
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        text = yaml.dump(
+            json.loads(text), Dumper=dumper, sort_keys=False, default_flow_style=None, width=100
+        )
+    if not output:
+        print_text(text)
+        return
+    with writing(output), output.open("w" if force else "x", encoding="utf-8") as stream:
+        stream.write(text)
+    print_line(f"Wrote {output}.")
+
+
+def usual_links(switches: int) -> int:
+    return min(round(1.8 * switches), switches * (switches - 1) // 2)
+
+
+@generate.command()
+def substrate(
+    switches: Switches = 50,
+    links: Links = None,
+    seed: Seed = 0,
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Connected switches and links, with no slices."""
+    from random import Random
+
+    from ryu_psr.bench.networks import network_file, random_substrate
+
+    size = switches, links or usual_links(switches)
+    write_file(
+        lambda: network_file(random_substrate(Random(seed), *size, bandwidth=1000)), output, force
+    )
+
+
+@generate.command()
+def recover(
+    switches: Switches = 50,
+    links: Links = None,
+    load: Annotated[
+        int, typer.Option(metavar="PERCENT", min=0, max=100, help="The bandwidth to book.")
+    ] = 60,
+    bandwidth: Annotated[
+        list[int] | None,
+        typer.Option(
+            metavar="MBITS",
+            min=1,
+            max=100,
+            help="What a slice link takes of a link's 100 Mbit/s; 10 by default. Repeat to mix.",
+        ),
+    ] = None,
+    nodes: Annotated[
+        tuple[int, int],
+        typer.Option(metavar="FEWEST MOST", help="How many nodes a slice has."),
+    ] = (5, 5),
+    seed: Seed = 0,
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Slices that are placed already, as in bench recover."""
+    from ryu_psr.bench.loaded import loaded_network
+
+    if not 2 <= nodes[0] <= nodes[1]:
+        raise InputError("--nodes: expected the fewest, at least 2, and then the most")
+    size = switches, links or usual_links(switches)
+    write_file(lambda: loaded_network(seed, *size, load, bandwidth or [10], nodes), output, force)
