@@ -48,13 +48,15 @@ def recover_within(
     method: str = "fast",
     max_moves: tuple[int, int] | None = None,
     avoid: Set[int] = frozenset(),
+    time_limit: float | None = None,
 ) -> Recovery:
     """What `recover` returns, under the limits of a running controller.
 
     At most `max_moves` (ordinary nodes, datacenter nodes) move, over all slices. The switches in
     `avoid` forward but cannot be programmed: they keep what they have and get nothing new.
     """
-    return _solve(Problem(embedding, damage, objective, max_moves, avoid), method, Run())
+    problem = Problem(embedding, damage, objective, max_moves, avoid)
+    return _solve(problem, method, Run(time_limit))
 
 
 def _solve(problem: Problem, method: str, run: Run) -> Recovery:
