@@ -1,0 +1,33 @@
+"""The same app under Ryu 4.34 and eventlet."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from ryu_psr import Lab
+from ryu_psr.lab.controller import Controller
+from tests.lab.programs import ROOT
+
+pytestmark = pytest.mark.lab
+
+NETWORK = ROOT / "mininet_scripts/network.yaml"
+PYTHON = ROOT / ".venv-ryu/bin/python"
+
+
+def test_ryu_heals_a_cut_link_and_a_dead_switch():
+    if not PYTHON.exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("`make test` installs Ryu for this")
+    controller = Controller(NETWORK, python=PYTHON)
+    with Lab(NETWORK, controller=controller) as lab:
+        assert "loading app ryu.controller.ofp_handler" in "\n".join(lab.log())
+        assert "greenlet" in Path(f"/proc/{controller.process.pid}/maps").read_text()
+        with lab.stream("alarms", "sensor", "desk") as stream:
+            lab.cut("s1", "s3")
+            lab.settle()
+        assert stream.flowing
+        lab.kill("s2")
+        lab.settle()
+        assert lab.reaches("video", "cache", "viewer")
+        assert "ryu_psr_recovery_seconds_count 2" in controller.api.get("/metrics")[1]
+    assert "Traceback" not in "\n".join(lab.log())
