@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
+from ryu_psr.files.disasters import random_damage, region_damage
 from ryu_psr.files.document import Document, Place, Source
 from ryu_psr.files.names import Names
-from ryu_psr.files.schema import DamageFile, EffortEntry, FailedEntry, RepairEntry
+from ryu_psr.files.schema import DamageFile, EffortEntry, FailedEntry, RepairEntry, StageEntry
 from ryu_psr.files.shape import validate
-from ryu_psr.model import Damage, Effort, Network, Repair
+from ryu_psr.model import NO_DAMAGE, Damage, Effort, InputError, Network, Repair
 
 Lookup = Callable[[str, Place], int | None]
 
@@ -20,12 +21,21 @@ def load_damage(source: Source, network: Network) -> Damage:
     document = Document.open(source)
     file, names = validate(document, DamageFile), Names(network.substrate)
     failed, place = file.failed or FailedEntry(), document.top / "failed"
+    switches = _listed(failed.switches, names.switch, place / "switches")
+    links = frozenset(_links(failed.links, names, place / "links"))
+    datacenters = _listed(failed.datacenters, partial(_datacenter, names), place / "datacenters")
+    region = region_damage(failed.region, names, place / "region") if failed.region else NO_DAMAGE
+    drawn = random_damage(failed.random, network.substrate) if failed.random else NO_DAMAGE
     damage = Damage(
-        _listed(failed.switches, names.switch, place / "switches"),
-        frozenset(_links(failed.links, names, place / "links")),
-        _listed(failed.datacenters, partial(_datacenter, names), place / "datacenters"),
+        switches | region.switches | drawn.switches,
+        links | region.links | drawn.links,
+        datacenters | region.datacenters | drawn.datacenters,
         _repair(file.repair, names, document.top / "repair") if file.repair else None,
     )
+    try:
+        damage.budgets(network.substrate)
+    except InputError as error:
+        (document.top / "repair").error(str(error))
     document.finish()
     return damage
 
@@ -58,14 +68,34 @@ def _repair(entry: RepairEntry, names: Names, place: Place) -> Repair:
     if entry.stages and entry.each_stage:
         (place / "each_stage").error("give either stages or each_stage, not both")
     effort, at = entry.effort or EffortEntry(), place / "effort"
+    for key in "switches", "links":
+        if entry.partial and getattr(effort, key):
+            (at / key).error(
+                "has no use in a partial repair, which takes the capacity that was lost"
+            )
     return Repair(
-        tuple(Effort(**stage.given()) for stage in entry.stages),
-        Effort(**entry.each_stage.given()) if entry.each_stage else None,
+        tuple(
+            _arriving(stage, entry, place, place / "stages" / index)
+            for index, stage in enumerate(entry.stages)
+        ),
+        entry.each_stage and _arriving(entry.each_stage, entry, place, place / "each_stage"),
         _efforts(effort.switches, names.switch, at / "switches"),
         _efforts(effort.links, names.link, at / "links"),
         _efforts(effort.datacenters, partial(_datacenter, names), at / "datacenters"),
         **entry.given("stages", "each_stage", "effort"),
     )
+
+
+def _arriving(stage: StageEntry, repair: RepairEntry, section: Place, place: Place) -> Effort:
+    given = stage.given()
+    if not (section / "partial").broken:
+        for whole, part in ("switches", "cpu"), ("links", "bandwidth"):
+            if repair.partial and whole in given:
+                (place / whole).error(f"a partial repair counts {part} instead")
+            elif not repair.partial and part in given:
+                (place / part).error(f'needs "partial: true" under repair; or count {whole}')
+    keys = ("cpu", "bandwidth", "datacenters") if repair.partial else Effort._fields
+    return Effort(*(given.get(key, 0) for key in keys))
 
 
 def _efforts(written: Mapping[str, float], lookup: Lookup, place: Place) -> dict[int, float]:

@@ -1,7 +1,6 @@
 """Maps for `substrate.file`, as the entries that a network file would have for them."""
 
 import html
-import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -18,9 +17,9 @@ from ryu_psr.files.shape import E, validate
 from ryu_psr.files.text import read_bytes, read_text
 from ryu_psr.files.tree import tidy
 from ryu_psr.model import InputError
+from ryu_psr.model.geography import Position, distance_km
 
 KM_PER_MS = 200  # light in fibre
-EARTH_RADIUS_KM = 6371
 
 Attributes = Mapping[str, Any]
 
@@ -62,7 +61,9 @@ def read_map(path: Path) -> Map:
             values.name(name)
         except ValueError as error:
             problems.append(f"{where}: {error}")
-        result.switches[name] = _entry(SwitchEntry, nodes[node], where, problems)
+        latitude, longitude = _position(nodes[node]) or (None, None)
+        attributes = nodes[node] | {"latitude": latitude, "longitude": longitude}
+        result.switches[name] = _entry(SwitchEntry, attributes, where, problems)
     for a, b, written in graph.edges(data=True):
         where = f"{path}: edge {values.shown(names[a])} to {values.shown(names[b])}"
         if a == b:
@@ -125,23 +126,16 @@ def _derived(edge: Attributes, a: Attributes, b: Attributes) -> dict[str, Any]:
     if "km" in edge:
         derived["delay_ms"] = values.number(edge["km"]) / KM_PER_MS
     elif (start := _position(a)) and (end := _position(b)):
-        derived["delay_ms"] = round(_great_circle_km(start, end) / KM_PER_MS, 6)
+        derived["delay_ms"] = round(distance_km(start, end) / KM_PER_MS, 6)
     return derived
 
 
-def _position(node: Attributes) -> tuple[float, float] | None:
+def _position(node: Attributes) -> Position | None:
+    """Some maps have pixels or blanks under these names, which is no reason to refuse them."""
     try:
-        latitude, longitude = float(node["latitude"]), float(node["longitude"])
-    except (KeyError, TypeError, ValueError, OverflowError):
+        return values.latitude(node["latitude"]), values.longitude(node["longitude"])
+    except (KeyError, ValueError):
         return None
-    on_earth = abs(latitude) <= 90 and abs(longitude) <= 360
-    return (math.radians(latitude), math.radians(longitude)) if on_earth else None
-
-
-def _great_circle_km(a: tuple[float, float], b: tuple[float, float]) -> float:
-    north, east = math.sin((b[0] - a[0]) / 2), math.sin((b[1] - a[1]) / 2)
-    haversine = north**2 + math.cos(a[0]) * math.cos(b[0]) * east**2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
 
 
 def _entry(schema: type[E], attributes: Attributes, where: str, problems: list[str]) -> E:

@@ -19,6 +19,7 @@ Count = Annotated[int, PlainValidator(values.count)]
 Capacity = Annotated[float, PlainValidator(values.capacity)]
 Bandwidth = Annotated[float, PlainValidator(values.bandwidth)]
 Flag = Annotated[bool, PlainValidator(values.flag)]
+Probability = Annotated[float, PlainValidator(values.probability)]
 
 
 class Entry(BaseModel):
@@ -52,6 +53,8 @@ class SwitchEntry(Entry):
     datacenter: Flag | None = None
     utility: Number | None = None
     orchestrator: Flag | None = None
+    latitude: Annotated[float, PlainValidator(values.latitude)] | None = None
+    longitude: Annotated[float, PlainValidator(values.longitude)] | None = None
 
 
 class LinkEntry(Entry):
@@ -89,6 +92,7 @@ class SliceEntry(Entry):
     weight: Number | None = None
     survives: Count | None = None
     connectivity: Connectivity | None = None
+    stage_weights: list[Number] = []
     nodes: dict[Name, NodeEntry] = {}
     links: list[SliceLinkEntry] = []
 
@@ -110,16 +114,34 @@ class NetworkFile(Entry):
     controller: ControllerEntry | None = None
 
 
+class RegionEntry(Entry):
+    centre: Annotated[str | tuple[float, float], PlainValidator(values.centre)] | None = None
+    radius_km: Number | None = None
+    probability: Probability = 1
+    seed: Count = 0
+
+
+class RandomEntry(Entry):
+    switches: Probability = 0
+    links: Probability = 0
+    datacenters: Probability = 0
+    seed: Count = 0
+
+
 class FailedEntry(Entry):
     switches: list[Name] = []
     links: list[Annotated[str | tuple[str, str], PlainValidator(values.link)]] = []
     datacenters: list[Name] = []
+    region: RegionEntry | None = None
+    random: RandomEntry | None = None
 
 
 class StageEntry(Entry):
     switches: Number | None = None
     links: Number | None = None
     datacenters: Number | None = None
+    cpu: Number | None = None
+    bandwidth: Bandwidth | None = None
 
 
 class EffortEntry(Entry):
@@ -133,6 +155,7 @@ class RepairEntry(Entry):
     each_stage: StageEntry | None = None
     effort: EffortEntry | None = None
     link_weight: Number | None = None
+    partial: Flag | None = None
 
 
 class DamageFile(Entry):

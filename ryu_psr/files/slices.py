@@ -42,7 +42,11 @@ class _SliceReader:
             for index, link in enumerate(entry.links)
         ]
         result = Slice(
-            name, tuple(self._nodes), tuple(filter(None, links)), **entry.given("nodes", "links")
+            name,
+            tuple(self._nodes),
+            tuple(filter(None, links)),
+            stage_weights=tuple(entry.stage_weights),
+            **entry.given("nodes", "links", "stage_weights"),
         )
         self._warn_if_never_connected(result)
         return result

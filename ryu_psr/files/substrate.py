@@ -29,6 +29,10 @@ def build_substrate(entry: SubstrateEntry, place: Place) -> Names:
         replace(Switch(name, dpids[name], defaults.cpu), **switch.given("dpid"))
         for name, switch in entries.items()
     )
+    for found in switches:
+        if (found.latitude is None) != (found.longitude is None):
+            missing = "latitude" if found.latitude is None else "longitude"
+            (place / "switches" / found.name / missing).error("missing; a position needs both")
     all_switches = not ((place / "switches").broken or (place / "file").broken)
     if all_switches and not switches:
         place.warn("has no switches")

@@ -90,6 +90,42 @@ def count(value: object) -> int:
     return int(amount)
 
 
+def probability(value: object) -> float:
+    """A chance from 0 to 1.
+
+    >>> probability("0.3"), probability("30%")
+    (0.3, 0.3)
+    """
+    text = value.strip() if isinstance(value, str) else ""
+    if (chance := number(text[:-1]) / 100 if text.endswith("%") else number(value)) > 1:
+        raise ValueError(f"expected 0 to 1, or a percentage such as 30%, not {shown(value)}")
+    return chance
+
+
+def _degrees(value: object, most: int) -> float:
+    written = isinstance(value, str) and _NUMBER.fullmatch(value.strip())
+    angle = float(str(value)) if written else value
+    if isinstance(angle, bool) or not isinstance(angle, int | float) or not abs(angle) <= most:
+        raise ValueError(f"expected degrees from -{most} to {most}, not {shown(value)}")
+    return float(angle)
+
+
+def latitude(value: object) -> float:
+    return _degrees(value, 90)
+
+
+def longitude(value: object) -> float:
+    return _degrees(value, 360)
+
+
+def centre(value: object) -> str | tuple[float, float]:
+    if isinstance(value, list) and len(value) == 2:
+        return latitude(value[0]), longitude(value[1])
+    if isinstance(value, list | Mapping):
+        raise ValueError(f"expected a switch or [latitude, longitude], not {shown(value)}")
+    return name(value)
+
+
 def capacity(value: object) -> float:
     """A number, or `unlimited`."""
     word = value.strip().lower() if isinstance(value, str) else value

@@ -10,7 +10,9 @@ from ryu_psr.model.errors import InputError
 from ryu_psr.model.load import SLACK, Load
 from ryu_psr.model.network import Network, Objective, Settings, Strategy
 from ryu_psr.model.placement import Placement, Route, State
+from ryu_psr.model.plan import Plan, Terms
 from ryu_psr.model.slices import Connectivity, Node, PortRef, Slice, SliceLink
+from ryu_psr.model.stage import Stage
 from ryu_psr.model.substrate import Defaults, Hops, Link, Substrate, Switch, link_name
 
 __all__ = [
@@ -29,6 +31,7 @@ __all__ = [
     "Node",
     "Objective",
     "Placement",
+    "Plan",
     "PortRef",
     "Recovery",
     "Repair",
@@ -36,9 +39,11 @@ __all__ = [
     "Settings",
     "Slice",
     "SliceLink",
+    "Stage",
     "State",
     "Strategy",
     "Substrate",
     "Switch",
+    "Terms",
     "link_name",
 ]

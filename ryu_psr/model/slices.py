@@ -45,3 +45,8 @@ class Slice:
     weight: float = 1
     survives: int = 0
     connectivity: Connectivity = "network"
+    stage_weights: tuple[float, ...] = ()
+
+    def weight_in(self, stage: int) -> float:
+        """What its service is worth in a stage of a repair plan."""
+        return self.stage_weights[stage] if stage < len(self.stage_weights) else self.weight

@@ -27,6 +27,14 @@ class Switch:
     datacenter: bool = False
     utility: float = 1
     orchestrator: bool = False
+    latitude: float | None = None
+    longitude: float | None = None
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        if self.latitude is None or self.longitude is None:
+            return None
+        return self.latitude, self.longitude
 
 
 @dataclass(frozen=True, slots=True)
