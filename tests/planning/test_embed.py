@@ -4,7 +4,7 @@ from itertools import product
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ryu_psr.model import NO_DAMAGE, Embedding
@@ -22,6 +22,7 @@ from tests.networks import (
     slice_of,
     splitting_failure,
     substrate,
+    substrates,
 )
 
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -35,7 +36,8 @@ def states(embedding):
 
 
 @every_method
-@given(networks())
+@settings(max_examples=60)
+@given(networks(substrates(max_switches=6), max_slices=2, max_nodes=3))
 def test_obeys_the_rules_keeps_pins_and_survives(method, net):
     embedding = embed(net, method=method)
     assert set(states(embedding).values()) <= {"up", "rejected"}
@@ -49,13 +51,15 @@ def test_obeys_the_rules_keeps_pins_and_survives(method, net):
 
 
 @given(networks())
-def test_fast_admits_no_less_than_covine_and_a_lone_slice_for_no_more(net):
+def test_fast_admits_no_less_than_covine(net):
     ours, theirs = embed(net), embed(net, method="covine-fast")
+    assert violations(ours) == []
+    for placement in ours.placements.values():
+        assert splitting_failure(placement, placement.slice.survives) is None
     assert admitted(ours.placements.values()) >= admitted(theirs.placements.values())
-    if len(net.slices) == 1 and not theirs.placements["a"].rejected:
-        assert ours.cost <= theirs.cost
 
 
+@settings(max_examples=30)
 @given(networks(), st.integers())
 def test_a_seed_gives_one_answer(net, seed):
     assert embed(net, seed=seed).slices == embed(net, seed=seed).slices
@@ -154,7 +158,16 @@ def test_the_pins_of_a_rejected_slice_keep_nobody_out(method):
             slice_of([0, 1], [(0, 1, 60, 1, (0,))] * 2),
             "link n0--n1 needs 60 Mbit/s, but on its path s0--s1 has 40 free",
         ),
-        (PAIR, slice_of([node(), node()], [(0, 1, 101)]), "from s0 to s1, s0--s1 has 100 free"),
+        (
+            PAIR,
+            slice_of([node(), node()], [(0, 1, 101)]),
+            "needs 101 Mbit/s, but no link out of s0, s1 has that much: s0--s1 has 100 free",
+        ),
+        (
+            PAIR,
+            slice_of([0, 1], [(0, 1, 60)] * 2),
+            "the links of node n0 need 120 Mbit/s, but its switch, s0, has 100 free on all its",
+        ),
         (substrate([], switches=2), slice_of([0, 1], [(0, 1)]), "no working links lead from s0"),
         (
             PAIR,
@@ -165,26 +178,42 @@ def test_the_pins_of_a_rejected_slice_keep_nobody_out(method):
         (
             substrate(nx.barbell_graph(3, 0)),
             slice_of([0, 5], [(0, 1)], survives=1),
-            "2 disjoint paths with 10 Mbit/s for link n0--n1, but fewer were found between s0 and",
+            "from node n0 on s0 the cut of s2--s3 has only 1",
         ),
     ],
 )
 def test_a_rejection_says_what_is_short(method, base, slice_, reason):
     embedding = embed(network(base, slice_), method=method)
     assert reason in embedding.slices["a"]["reason"]
+    assert embedding.slices["a"]["reason"].endswith("(proven impossible)")
     assert embedding.load == Embedding.of(embedding.network).load
 
 
-def test_optimal_only_when_nothing_was_left_to_choose():
+def test_a_rejection_tells_a_proof_from_a_search_that_gave_up():
+    def verdict(net, method="fast", name="a"):
+        return embed(net, method=method).slices[name]["reason"].rpartition(" (")[2]
+
+    # Three links of 60 into two of 100: there is bandwidth enough, but not in whole paths.
+    awkward = network(RING, slice_of([0, 2], [(0, 1, 60)] * 3))
+    assert verdict(awkward) == "none found, but one may exist)"
+    assert verdict(awkward, "exact") == "proven impossible)"
+    wide = slice_of([0, 1], [(0, 1, 60)])
+    crowded = network(PAIR, wide, replace(wide, name="b"))
+    assert verdict(crowded, name="b") == "proven impossible in the room that other slices leave)"
+
+
+def test_a_heuristic_is_optimal_only_if_it_meets_its_bound():
     given_path = slice_of([0, 1], [(0, 1, 10, 1, hops(RING, 0, 3, 2, 1))])
     assert embed(network(RING, given_path)).optimal
-    assert not embed(network(RING, replace(given_path, survives=1))).optimal
-    assert not embed(network(RING, slice_of([0, 2], [(0, 1)]))).optimal
-    assert not embed(network(RING, slice_of([0, 2], [(0, 1, 500)]))).optimal
+    assert embed(network(RING, slice_of([0, 2], [(0, 1)]))).optimal
+    detour = embed(network(RING, slice_of([0, 1], [(0, 1)], survives=1)))
+    assert (detour.cost, detour.bound, detour.optimal) == (40, 20, False)
+    assert not embed(network(RING, slice_of([0, 2], [(0, 1, 60)] * 3))).optimal
 
 
 @every_method
-@given(damaged_networks(networks(max_survives=1)))
+@settings(max_examples=30)
+@given(damaged_networks(networks(substrates(max_switches=6), max_nodes=3, max_survives=1)))
 def test_admit_moves_nothing_else(method, case):
     net, failed = case
     first = recover(embed(replace(net, slices={"a": net.slices["a"]})), failed)

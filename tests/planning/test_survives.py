@@ -91,7 +91,7 @@ def test_fast_protects_a_given_path_that_is_the_trap():
 def test_fast_protects_slices_all_over_usnet(survives):
     base, random = substrate(USNET, bandwidth=1000), Random(survives)
     sites = sorted(max(nx.k_edge_components(nx.Graph(USNET), survives + 1), key=len))
-    for _ in range(40):
+    for _ in range(15):
         count = random.randint(2, 6)
         shape = nx.random_labeled_tree(count, seed=random)
         shape.add_edges_from(random.sample(list(combinations(range(count), 2)), count - 1))

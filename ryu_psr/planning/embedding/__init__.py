@@ -1,18 +1,35 @@
 """Admit slices by weight, and give each of their nodes a switch and each link a path."""
 
 import math
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from dataclasses import replace
+from importlib import import_module
 
-from ryu_psr.model import Embedding, Network
-from ryu_psr.planning.embedding import covine_fast, fast
-from ryu_psr.planning.embedding.admission import Method
+from ryu_psr.model import Embedding, Network, Slice
+from ryu_psr.planning.embedding import covine_fast, fast, reasons
+from ryu_psr.planning.embedding.admission import Method, Outcome
+from ryu_psr.planning.embedding.bounds import least_cost
+from ryu_psr.planning.embedding.request import Pins
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run, check_choice, check_type
 
+
+def _with_solver(module: str, function: str) -> Method:
+    """A method whose module, and with it OR-Tools, is imported when it first runs."""
+
+    def method(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
+        found: Method = getattr(import_module(f"{__name__}.models.{module}"), function)
+        return found(slices, room, run)
+
+    return method
+
+
 METHODS: dict[str, Method] = {
     "fast": fast.embed,
+    "exact": _with_solver("exact", "embed"),
     "covine-fast": covine_fast.embed,
+    "covine-ilp": _with_solver("covine", "embed_ilp"),
+    "covine-opt": _with_solver("covine", "embed_opt"),
 }
 
 
@@ -22,15 +39,28 @@ def embed(
     """A place for each slice of `network`, or the reason why it was rejected.
 
     What `at` and `path` give is kept, and heavier slices choose first from the rest. A slice with
-    `survives: k` stays joined through any k failures of substrate links. `method` is `fast` or
-    `covine-fast`. A first answer is always finished: `time_limit` ends the search for a better.
+    `survives: k` stays joined through any k failures of substrate links. `method` is `fast`,
+    `exact`, `covine-fast`, `covine-ilp` or `covine-opt`. A first answer is always finished:
+    `time_limit` ends the search for a better.
+
+    No embedding of the admitted slices costs less than the result's `bound`. It is `optimal` if it
+    is proven that none admits more by weight, and that none which admits as much costs less.
 
     Raises `InputError` if an argument is wrong.
     """
     run = Run(time_limit, seed)
     check_type("network", network, Network, "load_network")
-    embedding = _extend(Embedding.of(network), method, run, frozenset())
-    return replace(embedding, optimal=_is_forced(embedding))
+    check_choice("method", method, METHODS)
+    room = Room(network.substrate)
+    placements, bound, optimal = METHODS[method](list(network.slices.values()), room, run)
+    embedding = Embedding.of(network, placements)
+    if bound is None:
+        inside = (placement.slice for placement in placements if not placement.rejected)
+        bound = math.fsum(least_cost(Pins.of(slice_, room), room) for slice_ in inside)
+    cost = embedding.cost
+    if optimal or math.isclose(cost, bound, rel_tol=1e-12, abs_tol=1e-9):
+        bound, optimal = cost, optimal or not any(map(reasons.may_fit, placements))
+    return replace(embedding, method=method, seconds=run.seconds, optimal=optimal, bound=bound)
 
 
 def admit(
@@ -41,10 +71,7 @@ def admit(
     Nothing else moves. New slices keep clear of the damage and of the switches in `avoid`, and
     an `at` or `path` that lies on either is ignored.
     """
-    return _extend(embedding, method, Run(), avoid)
-
-
-def _extend(embedding: Embedding, method: str, run: Run, avoid: Set[int]) -> Embedding:
+    run = Run()
     check_choice("method", method, METHODS)
     network, placed = embedding.network, embedding.placements
     waiting = [
@@ -53,16 +80,5 @@ def _extend(embedding: Embedding, method: str, run: Run, avoid: Set[int]) -> Emb
         if name not in placed or placed[name].rejected
     ]
     room = Room(network.substrate, embedding.load, embedding.damage, avoid)
-    extended = embedding.changed(METHODS[method](waiting, room, run), embedding.damage)
+    extended = embedding.changed(METHODS[method](waiting, room, run).placements, embedding.damage)
     return replace(extended, method=method, seconds=run.seconds)
-
-
-def _is_forced(embedding: Embedding) -> bool:
-    """Whether every slice is in, at no cost beyond that of the paths which the file gives."""
-    costs = embedding.network.substrate.costs
-    return not any(placement.rejected for placement in embedding.placements.values()) and not any(
-        link.bandwidth * math.fsum(costs[hop] for hop in route.hops or ())
-        for placement in embedding.placements.values()
-        for route in placement.routes
-        if (link := placement.slice.links[route.link]).path is None or route.spare
-    )

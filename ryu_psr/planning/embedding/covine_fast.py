@@ -7,7 +7,7 @@ Substrate Link Failures", IEEE Transactions on Communications 68(2), 2020, algor
 from collections.abc import Sequence
 
 from ryu_psr.model import Placement, Slice
-from ryu_psr.planning.embedding.admission import admit_by_weight
+from ryu_psr.planning.embedding.admission import Outcome, admit_by_weight
 from ryu_psr.planning.embedding.draft import Draft
 from ryu_psr.planning.embedding.protection import Expansion
 from ryu_psr.planning.embedding.request import Request
@@ -15,7 +15,7 @@ from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
 
 
-def embed(slices: Sequence[Slice], room: Room, run: Run) -> list[Placement]:
+def embed(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
     """A placement for each slice, from one greedy pass over its nodes."""
     return admit_by_weight(slices, room, run, place)
 

@@ -15,10 +15,10 @@ _ANY_BANDWIDTH = -1.0  # so that a link that rounding has overbooked still count
 
 
 class Distances:
-    """Measures in `Substrate.lengths`, on demand, and remembers. Bookings change nothing here."""
+    """Measures on demand, by default in `Substrate.lengths`. Bookings change nothing here."""
 
-    def __init__(self, room: Room) -> None:
-        self._room = room
+    def __init__(self, room: Room, lengths: Sequence[float] | None = None) -> None:
+        self._room, self._lengths = room, lengths or room.substrate.lengths
         self._rows: dict[int, list[float]] = {}
         self._paths: dict[tuple[int, int], Hops | None] = {}
         self._arcs: list[list[tuple[int, float]]] = []
@@ -33,7 +33,7 @@ class Distances:
             return self._rows[start][end]
         if end in self._rows:
             return self._rows[end][start]
-        hops, lengths = self.path(start, end), self._room.substrate.lengths
+        hops, lengths = self.path(start, end), self._lengths
         return math.inf if hops is None else sum([lengths[hop] for hop in hops])
 
     def to_each(self, start: int, ends: Sequence[int]) -> list[float]:
@@ -74,7 +74,7 @@ class Distances:
         return row
 
     def _working_arcs(self) -> list[list[tuple[int, float]]]:
-        room, lengths = self._room, self._room.substrate.lengths
+        room, lengths = self._room, self._lengths
         return [
             [(other, lengths[link]) for other, link in pairs if room.carries(link, _ANY_BANDWIDTH)]
             for pairs in room.substrate.adjacency

@@ -1,7 +1,7 @@
 """A slice being placed node by node, each where its links cost the least.
 
 This is algorithms 2 and 3 of CoViNE (Shahriar et al., IEEE Transactions on Communications 68(2),
-2020). Methods differ in the protection and the order of nodes that they give it.
+2020).
 """
 
 import math
@@ -117,7 +117,7 @@ class Draft:
             best = self.try_home(node, switch, ends, best.price) or best
         if best.price == math.inf:
             reason = self._reason or reasons.homes_taken(self.request.slice.nodes[node])
-            raise NoFitError(reason, node)
+            raise NoFitError(reason)
         self.keep(node, best)
 
     def keep(self, node: int, option: Option) -> None:

@@ -1,174 +1,130 @@
-"""Our embedding method: CoViNE-fast, and then other attempts that do not share its blind spots.
+"""Our embedding method: a greedy start under the true condition, and then local search.
 
-The other attempts start from different nodes, keep a switch for every node yet to come, and get
-out of trap topologies by maximum flow. The last resort protects a spanning tree link by link,
-which asks no more of the wiring than `survives` itself does.
+Its effort is counted in steps of work, not in seconds, so a seed always gives the same answer.
 """
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from random import Random
 
-import networkx as nx
-
-from ryu_psr.model import Hops, Placement, Slice
-from ryu_psr.planning.embedding import covine_fast
-from ryu_psr.planning.embedding.admission import admit_by_weight, admitted
-from ryu_psr.planning.embedding.draft import FEW_HOMES, Draft, Ends, Option
-from ryu_psr.planning.embedding.protection import Expansion, Protection
+from ryu_psr.model import SLACK, Placement, Route, Slice
+from ryu_psr.planning.embedding import covine_fast, proofs, reasons
+from ryu_psr.planning.embedding.admission import Outcome, admit_by_weight, admitted
+from ryu_psr.planning.embedding.distances import Distances
+from ryu_psr.planning.embedding.homing import Homing
+from ryu_psr.planning.embedding.improving import improve
+from ryu_psr.planning.embedding.layout import Layout, links_at
 from ryu_psr.planning.embedding.request import NoFitError, Request
-from ryu_psr.planning.embedding.seating import Seating
-from ryu_psr.planning.flows import most_paths
-from ryu_psr.planning.paths import outward
+from ryu_psr.planning.embedding.weaving import Weaver
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
 
-STARTS = 4
-"""From how many nodes a slice is grown, in search of a cheaper placement."""
+EFFORT = 40_000
+"""The steps of local search in one call. Slices share them by their number of links."""
 
-RESCUES = 12
-"""How many more attempts a slice gets before it is rejected."""
+SLICE_EFFORT = 12
+"""A slice takes no more steps than this times the cube of its number of links."""
+
+PROPOSALS = 6
+"""For each node that can move, how many moves are judged by distance before any routing."""
+
+RESCUES = range(3, 41)
+"""How many more starts a slice gets before it is rejected, as far as its effort pays for them."""
 
 
-def embed(slices: Sequence[Slice], room: Room, run: Run) -> list[Placement]:
+def embed(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
     """A placement for each slice. By weight, it admits no less than CoViNE-fast."""
-    placements = admit_by_weight(slices, room, run, place)
-    if len(slices) > 1 and any(placement.rejected for placement in placements) and not run.expired:
+    distances = Distances(room)
+    open_links = sum(_open_links(slice_) for slice_ in slices)
+
+    def place(request: Request, room: Room, run: Run) -> Placement:
+        links = _open_links(request.slice)
+        effort = min(EFFORT * links / max(open_links, 1), SLICE_EFFORT * links**3)
+        return _Search(request, room, run, distances, effort + 1).place()
+
+    ours = admit_by_weight(slices, room, run, place)
+    if len(slices) > 1 and any(map(reasons.may_fit, ours.placements)) and not run.expired:
         # A cheaper place for one slice can happen to be in the way of the next.
-        return max(placements, covine_fast.embed(slices, room, run), key=admitted)
-    return placements
+        theirs = covine_fast.embed(slices, room, run)
+        return max(ours, theirs, key=lambda outcome: admitted(outcome.placements))
+    return ours
 
 
-def place(request: Request, room: Room, run: Run) -> Placement:
-    """The cheapest placement that any attempt finds. Raises `NoFitError` if none finds one."""
-    search = _Search(request, room, run)
-    nodes = range(len(request.slice.nodes))
-    if search.found and not request.protected and len(request.pins.nodes) == len(nodes):
-        return search.found[0]
-    request = replace(request, homes=request.well_linked(room))
-    expansion = Expansion(request, room)
-    for first in search.random.sample(nodes, min(STARTS, len(nodes))):
-        if not run.expired:
-            search.attempt(_Careful(request, expansion.protect(first), room), first)
-    for rescue in range(RESCUES):
-        if search.found or run.expired:
-            break
-        draft = _Careful(request, _protect_tree(request, search.random, rescue), room)
-        if rescue:
-            draft.shuffle(search.stuck_at, search.random)
-        search.attempt(draft, search.stuck_at)
-    if not search.found:
-        raise search.errors[0]
-    return min(search.found, key=lambda placement: placement.cost(room.substrate))
+def _open_links(slice_: Slice) -> int:
+    return sum(link.path is None or slice_.survives > 0 for link in slice_.links)
 
 
 class _Search:
-    """The outcomes of the attempts at one slice, of which the first is CoViNE-fast."""
+    def __init__(
+        self, request: Request, room: Room, run: Run, distances: Distances, effort: float
+    ) -> None:
+        self._request, self._room, self._run = request, room, run
+        self._distances, self._effort = distances, effort
+        self._random = Random(run.seed)
+        self._survives = request.slice.survives if request.protected else 0
+        self._given = [Route(link, hops) for link, hops in request.pins.links.items()]
+        self._work = 0
 
-    def __init__(self, request: Request, room: Room, run: Run) -> None:
-        self.random = Random(run.seed)
-        self.found: list[Placement] = []
-        self.errors: list[NoFitError] = []
+    def place(self) -> Placement:
+        """The cheapest placement that is found. Raises `NoFitError` if there is none."""
+        request = replace(self._request, homes=self._request.well_linked)
         try:
-            self.found.append(covine_fast.place(request, room, run))
+            return self._start(request, noise=0)
         except NoFitError as error:
-            self.errors.append(error)
-
-    @property
-    def stuck_at(self) -> int:
-        return self.errors[-1].node
-
-    def attempt(self, draft: "_Careful", first: int) -> None:
+            first_error = error
+        request = proofs.narrowed(request, self._room)
+        for rescue in range(RESCUES.stop):
+            if rescue and (self._run.expired or (rescue in RESCUES and self._work > self._effort)):
+                break
+            try:
+                return self._start(request, noise=min(rescue, 1))
+            except NoFitError:
+                continue
         try:
-            self.found.append(draft.place(draft.spreading_from(first)))
-        except NoFitError as error:
-            self.errors.append(error)
+            published = covine_fast.place(self._request, self._room, self._run)
+        except NoFitError:
+            raise first_error from None
+        with self._room.trial():
+            weaver = self._weaver(published.switches)
+            for route in published.routes:
+                if route.hops and route not in self._given:
+                    weaver.layout.lay(route.link, route.hops)
+            return self._improved(weaver, self._homing(request))
 
+    def _start(self, request: Request, noise: float) -> Placement:
+        """Seat the nodes, route the links, and improve on that. Raises `NoFitError` if stuck."""
+        homing, weights = self._homing(request), self._weights()
+        seats = homing.seat_all(weights, noise=8 * noise)
+        if not noise:
+            seats = homing.improve(seats, weights, PROPOSALS * len(homing.movable))
+        with self._room.trial():
+            weaver = self._weaver(seats)
+            if weaver.weave(range(len(weights)), noise=noise):
+                return self._improved(weaver, homing)
+            self._work += weaver.work
+            start, end = (seats[node] for node in request.slice.links[weaver.stuck_at].ends)
+            raise NoFitError(
+                reasons.no_path(request.slice, weaver.stuck_at, start, {end}, self._room)
+            )
 
-class _Careful(Draft):
-    """A draft that never takes the last home of another node, and routes spares by flow."""
+    def _improved(self, weaver: Weaver, homing: Homing) -> Placement:
+        if self._survives:
+            weaver.trim(weaver.layout.changed)
+        return improve(weaver, homing, self._effort, self._random, self._run)
 
-    def __init__(self, request: Request, protection: Protection, room: Room) -> None:
-        super().__init__(request, protection, room)
-        self._seating = Seating(request.homes)
-        self._only: dict[int, int] = {}
+    def _homing(self, request: Request) -> Homing:
+        return Homing(request, self._room, self._distances, self._random)
 
-    def spreading_from(self, first: int) -> list[int]:
-        """All nodes, each if possible after a neighbour, so that it has something to steer by."""
-        order: dict[int, None] = {}
-        for root in (first, *range(len(self.routes_at))):
-            queue = [root]
-            for node in queue:
-                if node not in order:
-                    order[node] = None
-                    queue += (self.neighbour(node, route) for route in self.routes_at[node])
-        return list(order)
+    def _weaver(self, seats: Sequence[int]) -> Weaver:
+        layout = Layout(self._request.slice, self._room, seats, self._given)
+        return Weaver(layout, self._survives, self._distances, self._random)
 
-    def shuffle(self, first: int, random: Random) -> None:
-        """Leave to chance the order of routes and the home of node `first`."""
-        for routes in self.routes_at:
-            random.shuffle(routes)
-        homes = [home for home in self.request.homes[first] if self._seating.allows(first, home)]
-        self._only[first] = random.choice(homes)
-
-    def try_home(self, node: int, switch: int, ends: Ends, limit: float) -> Option | None:
-        if self._only.get(node, switch) != switch or not self._seating.allows(node, switch):
-            return None
-        return super().try_home(node, switch, ends, limit)
-
-    def keep(self, node: int, option: Option) -> None:
-        self._seating.fix(node, option.switch)
-        super().keep(node, option)
-
-    def connect(self, route: int, start: int, goals: Set[int], paths: dict[int, Hops]) -> bool:
-        return super().connect(route, start, goals, paths) or self._flow(route, start, goals, paths)
-
-    def _flow(self, route: int, start: int, goals: Set[int], paths: dict[int, Hops]) -> bool:
-        """Route a link and its spares afresh, all at once."""
-        room, links, bandwidth = self.room, self.protection.links, self.link(route).bandwidth
-        bundle = [route] + [
-            twin
-            for twin in sorted(self.protection.conflicts[route])
-            if links[twin] == links[route] and twin not in self.paths
-        ]
-        if len(bundle) == 1:
-            return False
-        for twin in bundle:
-            room.release(paths.pop(twin, ()), bandwidth)
-        blocked = {hop for twin in bundle for hop in self.blocked(twin, paths)}
-
-        def lanes(link: int) -> int:
-            return room.carries(link, bandwidth) and link not in blocked
-
-        reached = (switch for switch, _ in outward(room, [start], bandwidth) if switch != start)
-        for end in islice(filter(goals.__contains__, reached), min(FEW_HOMES, len(goals))):
-            found = most_paths(room.substrate, start, [end] * len(bundle), lanes)
-            if all(found):
-                for twin, hops in zip(sorted(bundle), filter(None, found), strict=True):
-                    room.book(hops, bandwidth)
-                    paths[twin] = hops
-                return True
-        return False
-
-
-def _protect_tree(request: Request, random: Random, rescue: int) -> Protection:
-    """Spares for each link of a spanning tree: the narrowest tree at first, and then any."""
-    slice_, pinned = request.slice, request.pins.links
-    protection = Protection(len(slice_.links))
-    if not request.protected:
-        return protection
-    links = sorted(protection.links, key=lambda link: slice_.links[link].bandwidth)
-    if rescue >= RESCUES // 2:
-        random.shuffle(links)
-    parts = nx.utils.UnionFind(range(len(slice_.nodes)))
-    for link in links:
-        a, b = slice_.links[link].ends
-        if parts[a] != parts[b]:
-            parts.union(a, b)
-            bundle = [link] + [protection.add_spare(link) for _ in range(slice_.survives)]
-            # A given path may itself be the trap. One more spare then stands in for it.
-            if link in pinned and rescue % 2:
-                bundle[0] = protection.add_spare(link)
-            protection.keep_apart([route] for route in bundle)
-    return protection
+    def _weights(self) -> list[float]:
+        """Each link's bandwidth, and that of the spares which the degree of a node forces."""
+        rates = [link.bandwidth or SLACK for link in self._request.slice.links]
+        routes = [1] * len(rates)
+        for pairs in sorted(links_at(self._request.slice), key=len) if self._survives else ():
+            links = [link for _, link in pairs]
+            lacking = self._survives + 1 - sum(routes[link] for link in links)
+            routes[min(links, key=rates.__getitem__)] += max(0, lacking)
+        return [rate * count for rate, count in zip(rates, routes, strict=True)]

@@ -1,6 +1,6 @@
 """A slice under construction, whose changes can be taken back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ryu_psr.model import SLACK, Hops, Placement, Route, Slice
 from ryu_psr.planning.embedding.splits import Mesh
@@ -58,6 +58,10 @@ class Layout:
         for hops in paths:
             self.lay(link, hops)
 
+    def move(self, switches: Sequence[int]) -> None:
+        """Seat the nodes anew. The links of those that moved must then be replaced."""
+        self.switches[:] = switches
+
     @property
     def changed(self) -> list[int]:
         """The links that were touched since the last `keep`."""
@@ -95,3 +99,15 @@ def links_at(slice_: Slice) -> list[list[tuple[int, int]]]:
         pairs[a].append((b, index))
         pairs[b].append((a, index))
     return pairs
+
+
+def spreading(links_at: Sequence[Sequence[tuple[int, int]]], roots: Iterable[int]) -> Iterator[int]:
+    """Each node that `roots` lead to, if possible after one of its neighbours."""
+    seen: set[int] = set()
+    for root in roots:
+        queue = [root]
+        for node in queue:
+            if node not in seen:
+                seen.add(node)
+                yield node
+                queue += (neighbour for neighbour, _ in links_at[node])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from random import Random
 
 from ryu_psr.model import Embedding, Placement, Route
+from ryu_psr.planning.embedding.admission import book, release
 from ryu_psr.planning.embedding.distances import Distances
 from ryu_psr.planning.embedding.layout import Layout
 from ryu_psr.planning.embedding.splits import survives_now
@@ -40,10 +41,8 @@ def protect(
                 needed = (route for route in old.routes if route.hops or not route.spare)
                 changed.append(_in_order(replace(old, routes=tuple(needed)), old))
         elif new := _raised(old, level, room, distances, run):
-            for link, hops in old.working():
-                room.release(hops, link.bandwidth)
-            for link, hops in new.working():
-                room.book(hops, link.bandwidth)
+            release(old, room)
+            book(new, room)
             changed.append(_in_order(new, old))
     return embedding.changed(changed, embedding.damage)
 

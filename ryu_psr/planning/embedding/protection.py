@@ -45,7 +45,7 @@ class Expansion:
         slice_ = request.slice
         self._request, self._room = request, room
         self._paths = slice_.survives + 1
-        self._scores: dict[tuple[int, int], float] = {}
+        self._hops: dict[tuple[int, int, int], float] = {}
         # Seen as a substrate whose costs are its bandwidths, the slice suits the one path search.
         shape = Substrate(
             tuple(Switch(node.name, 0) for node in slice_.nodes),
@@ -53,14 +53,13 @@ class Expansion:
         )
         self._shape, self._neighbours = Room(shape), shape.adjacency
 
-    def protect(self, first: int | None = None) -> Protection:
-        """The protection that grows from node `first`, by default one with enough links."""
+    def protect(self) -> Protection:
+        """The protection that grows from the first node with enough links."""
         protection = Protection(len(self._request.slice.links))
         if not self._request.protected:
             return protection
-        if first is None:
-            degrees = [min(len(links), self._paths) for links in self._neighbours]
-            first = degrees.index(max(degrees))
+        degrees = [min(len(links), self._paths) for links in self._neighbours]
+        first = degrees.index(max(degrees))
         part, queue = {first}, deque([first])
         while queue:
             new = [pair for pair in self._neighbours[queue.popleft()] if pair[0] not in part]
@@ -98,12 +97,12 @@ class Expansion:
         spares = self._paths - len(self._neighbours[node])
         if spares <= 0:
             return math.inf
-        if pair not in self._scores:
-            link = self._request.slice.links[index]
-            starts, ends = (self._request.homes[end] for end in link.ends)
-            hops = _fewest_hops(self._room, starts, ends, spares + 1)
-            self._scores[pair] = hops * link.bandwidth if hops < math.inf else hops
-        return self._scores[pair]
+        link = self._request.slice.links[index]
+        starts, ends = (self._request.homes[end] for end in link.ends)
+        key = id(starts), id(ends), spares  # nodes that are alike share one list of homes
+        if key not in self._hops:
+            self._hops[key] = _fewest_hops(self._room, starts, ends, spares + 1)
+        return self._hops[key] * link.bandwidth if self._hops[key] < math.inf else math.inf
 
 
 def _fewest_hops(room: Room, starts: Sequence[int], ends: Sequence[int], paths: int) -> float:

@@ -2,9 +2,24 @@
 
 from collections.abc import Collection, Iterable, Mapping, Set
 
-from ryu_psr.model import Hops, Node, Slice
+from ryu_psr.model import Hops, Node, Placement, Slice
 from ryu_psr.planning.paths import nearest_path
 from ryu_psr.planning.room import Room
+
+IMPOSSIBLE = " (proven impossible)"
+CROWDED_OUT = " (proven impossible in the room that other slices leave)"
+NONE_FOUND = " (none found, but one may exist)"
+
+GAVE_WAY = "its bandwidth or CPU went to slices that weigh more, or as much at less cost"
+
+
+def without_verdict(reason: str) -> str:
+    return reason.removesuffix(CROWDED_OUT).removesuffix(NONE_FOUND)
+
+
+def may_fit(placement: Placement) -> bool:
+    """Whether a slice is rejected without a proof that even alone it would not fit."""
+    return placement.reason is not None and not placement.reason.endswith(IMPOSSIBLE)
 
 
 def no_switch(node: Node) -> str:
@@ -20,10 +35,45 @@ def no_cpu(node: Node, switches: Collection[int], room: Room) -> str:
 
 def few_links(slice_: Slice, node: Node, links: Mapping[int, int], room: Room) -> str:
     best = max(links, key=links.__getitem__)
+    working = sum(room.carries(link) for _, link in room.substrate.adjacency[best])
     return (
-        f"survives: {slice_.survives} needs {slice_.survives + 1} disjoint paths to node "
-        f"{node.name}, but {_candidate(node, best, len(links), room)}, has {links[best]} "
-        + ("link" if links[best] == 1 else "links")
+        f"{_survives(slice_)} to node {node.name}, but {_candidate(node, best, len(links), room)}, "
+        f"has {links[best]} {'link' if links[best] == 1 else 'links'}"
+        + (_with_room(slice_) if working > links[best] else "")
+    )
+
+
+def narrow_ports(node: Node, needed: float, free: Mapping[int, float], room: Room) -> str:
+    best = max(free, key=free.__getitem__)
+    return (
+        f"the links of node {node.name} need {needed:g} Mbit/s, but "
+        f"{_candidate(node, best, len(free), room)}, has {_free(free[best])} on all its links"
+    )
+
+
+def walled_in(slice_: Slice, link: int, side: Set[int], room: Room) -> str:
+    """A link whose one node must sit in `side`, which no path with its bandwidth leaves."""
+    substrate = room.substrate
+    inside = _some(substrate.switches[switch].name for switch in sorted(side))
+    around = (pair for switch in sorted(side) for pair in substrate.adjacency[switch])
+    narrow = [
+        (other in side, -room.bandwidth[hop], hop)
+        for other, hop in around
+        if room.carries(hop) and not room.carries(hop, slice_.links[link].bandwidth)
+    ]
+    if not narrow:
+        return f"link {_link(slice_, link)} needs a path, but no working links lead from {inside}"
+    widest = _narrowest((min(narrow)[2],), room)
+    return f"{_needs(slice_, link)}, but no link out of {inside} has that much: {widest}"
+
+
+def thin_cut(slice_: Slice, node: int, switch: int, cut: Collection[int], room: Room) -> str:
+    """Too few links lie between `node` on `switch` and the homes of other nodes."""
+    links = _some(room.substrate.links[link].name for link in cut)
+    return (
+        f"{_survives(slice_)}{_with_room(slice_)} between all nodes, but from node "
+        f"{slice_.nodes[node].name} on {room.substrate.switches[switch].name} "
+        + (f"the cut of {links} has only {len(cut)}" if cut else "none lead to the others")
     )
 
 
@@ -61,10 +111,17 @@ def no_path(slice_: Slice, link: int, start: int, ends: Set[int], room: Room) ->
             f"on the way from {source} to {end}, {_narrowest(shortest, room)}"
         )
     return (
-        f"survives: {slice_.survives} needs {slice_.survives + 1} disjoint paths with "
-        f"{slice_.links[link].bandwidth:g} Mbit/s for link {name}, but fewer were found "
-        f"between {source} and {end}"
+        f"{_survives(slice_)} with {slice_.links[link].bandwidth:g} Mbit/s for link {name}, "
+        f"but fewer were found between {source} and {end}"
     )
+
+
+def _survives(slice_: Slice) -> str:
+    return f"survives: {slice_.survives} needs {slice_.survives + 1} disjoint paths"
+
+
+def _with_room(slice_: Slice) -> str:
+    return f" with {min(link.bandwidth for link in slice_.links):g} Mbit/s free"
 
 
 def _candidate(node: Node, switch: int, usable: int, room: Room) -> str:

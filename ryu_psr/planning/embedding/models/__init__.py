@@ -1,0 +1,1 @@
+"""The embedding methods that need a solver. Importing any module here imports OR-Tools."""

@@ -1,0 +1,116 @@
+"""The failure cuts of one slice, learnt from the solutions that violate them."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from ryu_psr.model import Hops
+from ryu_psr.planning.embedding.models.choices import SliceChoice, Slot, total
+from ryu_psr.planning.embedding.models.scope import Scope
+from ryu_psr.planning.embedding.request import Request
+from ryu_psr.planning.embedding.splits import Mesh, Split
+
+EXTRA_SPARES = 2
+"""How many more spares a link may be given, one by one, before the proof is given up."""
+
+
+class Cuts:
+    """A cut is a side of the slice, and says that no `survives` links break all routes out of it.
+
+    Against two or more failures, a link may do better with more spares than `survives`: four
+    paths through two pairs of links in a row outlast any three. So that no optimum is missed, such
+    a link has one further, open-ended spare, which stands for any number and satisfies every cut.
+    """
+
+    def __init__(self, request: Request) -> None:
+        self._slice = slice_ = request.slice
+        self._survives = survives = slice_.survives if request.protected else 0
+        self._usual = [survives + (n in request.pins.links) for n in range(len(slice_.links))]
+        self._extra = [0] * len(slice_.links)
+        self._sides = [frozenset([node]) for node in range(len(slice_.nodes)) if survives]
+        self._groupings: list[tuple[frozenset[int], list[list[Slot]]]] = []
+        self.complete = True  # whether the model still holds every placement
+
+    def spares(self, scope: Scope) -> list[int]:
+        """How many spares each link has in the model."""
+        return [
+            int(min(link_scope.spares, self._open_ended(link) or self._ordinary(link)))
+            for link, link_scope in enumerate(scope.links)
+        ]
+
+    def constrain(self, choice: SliceChoice) -> None:
+        for side in self._sides:
+            self._enough_routes_outlast_any_link(choice, side)
+        for side, groups in self._groupings:
+            self._some_group_fails_apart(choice, side, groups)
+
+    def learn(self, paths: Mapping[Slot, Hops]) -> bool:
+        """Add cuts that rule out a solution if it can be split. False if it cannot."""
+        mesh = Mesh(len(self._slice.nodes))
+        for (link, _), hops in paths.items():
+            mesh.add(self._slice.links[link].ends, hops)
+        pairs = (link.ends for link in self._slice.links if self._survives)
+        found = [
+            mesh.weakest(a, (b,), self._survives) for pair in pairs for a, b in (pair, pair[::-1])
+        ]
+        splits = list(dict.fromkeys(filter(None, found)))
+        for split in splits:
+            self._learn(split, paths)
+        return bool(splits)
+
+    def _learn(self, split: Split, paths: Mapping[Slot, Hops]) -> None:
+        groups = defaultdict(list)
+        for (link, number), hops in paths.items():
+            a, b = self._slice.links[link].ends
+            if (a in split.side) != (b in split.side):
+                groups[next(hop for hop in split.links if hop in hops)].append((link, number))
+                if number and number == self._open_ended(link):
+                    self._extra[link] += 1
+                    self.complete &= self._extra[link] <= EXTRA_SPARES
+        rest = frozenset(range(len(self._slice.nodes))) - split.side
+        side = min(split.side, rest, key=lambda nodes: (len(nodes), min(nodes)))
+        if side not in self._sides:
+            self._sides.append(side)
+        grouping = side, sorted(groups.values())
+        if grouping not in self._groupings:
+            self._groupings.append(grouping)
+
+    def _ordinary(self, link: int) -> int:
+        return self._usual[link] + self._extra[link]
+
+    def _open_ended(self, link: int) -> int:
+        """The number of the link's open-ended spare, or 0 if it has none."""
+        has_one = self._survives > 1 and self._extra[link] <= EXTRA_SPARES
+        return self._ordinary(link) + 1 if has_one else 0
+
+    def _enough_routes_outlast_any_link(self, choice: SliceChoice, side: frozenset[int]) -> None:
+        """Each further failure can break a route, so the first must leave `survives` of them."""
+        slots, survives = choice.across(side), self._survives
+        routes = [choice.route(slot) for slot in slots]
+        active = total([route.active for route in routes])
+        choice.model.add(active >= (survives + 1) * choice.admitted)
+        open_ended = [
+            choice.route((link, n)).active for link, n in slots if 0 < n == self._open_ended(link)
+        ]
+        needed = survives * (choice.admitted - total(open_ended))
+        count = choice.model.new_int_var(0, len(routes), "")
+        choice.model.add(count == active)
+        riders = defaultdict(list)
+        for route in routes:
+            for hop, use in route.uses.items():
+                riders[hop].append(use)
+        for uses in riders.values():
+            if len(uses) > 1:
+                choice.model.add(count - total(uses) >= needed)
+
+    def _some_group_fails_apart(
+        self, choice: SliceChoice, side: frozenset[int], groups: list[list[Slot]]
+    ) -> None:
+        """One group shares no substrate link, or a route outside the groups crosses the cut."""
+        slots = choice.across(side)
+        left = [[slot for slot in group if slot in slots] for group in groups]
+        others = [slot for slot in slots if not any(slot in group for group in left)]
+        choice.model.add_bool_or(
+            ~choice.admitted,
+            *(~choice.meet(group) for group in left if len(group) > 1),
+            *(choice.route(slot).active for slot in others),
+        )
