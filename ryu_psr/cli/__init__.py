@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from ryu_psr.cli.audit import audit
 from ryu_psr.cli.bench import bench
 from ryu_psr.cli.check import check
 from ryu_psr.cli.demo import demo
@@ -30,6 +31,7 @@ app = typer.Typer(
 app.command()(check)
 app.command()(embed)
 app.command()(recover)
+app.command()(audit)
 app.command()(status)
 app.command()(demo)
 app.command()(lab)

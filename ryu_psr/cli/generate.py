@@ -25,6 +25,15 @@ Links = Annotated[
         metavar="N", min=1, max=500_000, help="How many links. By default, 1.8 for each switch."
     ),
 ]
+Bandwidths = Annotated[
+    list[int] | None,
+    typer.Option(
+        metavar="MBITS",
+        min=1,
+        max=100,
+        help="What a slice link takes of a link's 100 Mbit/s; 10 by default. Repeat to mix.",
+    ),
+]
 
 
 def write_file(draw: Callable[[], Mapping[str, Any]], output: Path | None, force: bool) -> None:
@@ -78,21 +87,41 @@ def substrate(
 
 
 @generate.command()
+def embed(
+    switches: Switches = 50,
+    links: Links = None,
+    nodes: Annotated[int, typer.Option(metavar="N", min=2, help="The nodes of a slice.")] = 5,
+    slice_links: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="The links of a slice. By default, 1.4 a node."),
+    ] = None,
+    survives: Annotated[int, typer.Option(metavar="K", min=0, help="Failures to survive.")] = 1,
+    slices: Annotated[int, typer.Option(metavar="N", min=1, help="How many slices.")] = 1,
+    candidates: Annotated[
+        int, typer.Option(metavar="N", min=0, help="The most that a node has; 0 is every switch.")
+    ] = 4,
+    bandwidth: Bandwidths = None,
+    seed: Seed = 0,
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Slices that are yet to be placed, as in bench embed."""
+    from ryu_psr.bench.embedding import DEMAND, Size, unplaced_network
+
+    slice_links = slice_links or min(round(1.4 * nodes), nodes * (nodes - 1) // 2)
+    size = Size(switches, links or usual_links(switches), nodes, slice_links)
+    options = survives, bandwidth or [DEMAND], candidates, slices
+    write_file(lambda: unplaced_network(seed, size, *options), output, force)
+
+
+@generate.command()
 def recover(
     switches: Switches = 50,
     links: Links = None,
     load: Annotated[
         int, typer.Option(metavar="PERCENT", min=0, max=100, help="The bandwidth to book.")
     ] = 60,
-    bandwidth: Annotated[
-        list[int] | None,
-        typer.Option(
-            metavar="MBITS",
-            min=1,
-            max=100,
-            help="What a slice link takes of a link's 100 Mbit/s; 10 by default. Repeat to mix.",
-        ),
-    ] = None,
+    bandwidth: Bandwidths = None,
     nodes: Annotated[
         tuple[int, int],
         typer.Option(metavar="FEWEST MOST", help="How many nodes a slice has."),

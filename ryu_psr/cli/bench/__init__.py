@@ -2,9 +2,11 @@
 
 import typer
 
+from ryu_psr.cli.bench.embed import embed
 from ryu_psr.cli.bench.recover import recover
 
 bench = typer.Typer(
     help="Compare the planning methods on the papers' experiments.", no_args_is_help=True
 )
+bench.command()(embed)
 bench.command()(recover)

@@ -14,6 +14,9 @@ from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
 
+OPT_MOST_NODES = 12
+"""The limit of CoViNE-opt, which lists every cut. It stands here to be read without OR-Tools."""
+
 
 def embed(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
     """A placement for each slice, from one greedy pass over its nodes."""

@@ -16,6 +16,7 @@ from ortools.sat.python import cp_model
 from ryu_psr.model import InputError, Placement, Slice
 from ryu_psr.planning.embedding import covine_fast, proofs
 from ryu_psr.planning.embedding.admission import Outcome, admit_by_weight
+from ryu_psr.planning.embedding.covine_fast import OPT_MOST_NODES
 from ryu_psr.planning.embedding.distances import Distances
 from ryu_psr.planning.embedding.models.choices import (
     OutOfTimeError,
@@ -31,9 +32,6 @@ from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
 from ryu_psr.planning.solver.search import solve
 
-MOST_NODES = 12
-"""CoViNE-opt lists every cut of a slice, and each further node doubles their number."""
-
 
 def embed_ilp(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
     """Each slice at the least cost for the spares and conflicts that algorithm 1 gives it."""
@@ -43,10 +41,10 @@ def embed_ilp(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
 def embed_opt(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
     """Each slice at the least cost with `survives` + 1 disjoint routes in each of its cuts."""
     for slice_ in slices:
-        if slice_.survives and len(slice_.nodes) > MOST_NODES:
+        if slice_.survives and len(slice_.nodes) > OPT_MOST_NODES:
             raise InputError(
-                f"method: covine-opt lists every cut of a slice, so it takes {MOST_NODES} nodes "
-                f"at most, but slice {slice_.name} has {len(slice_.nodes)}; exact has no such limit"
+                f"method: covine-opt lists every cut of a slice, so it takes {OPT_MOST_NODES} "
+                f"nodes at most, but slice {slice_.name} has {len(slice_.nodes)}; try exact"
             )
     return admit_by_weight(slices, room, run, _place_opt)
 
