@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ryu_psr.model.damage import NO_DAMAGE, Damage
+from ryu_psr.model.layered import Layered
 from ryu_psr.model.load import Load
 from ryu_psr.model.network import Network
 from ryu_psr.model.placement import Placement
@@ -45,12 +46,13 @@ class Embedding:
 
     def changed(self, placements: Iterable[Placement], damage: Damage) -> "Embedding":
         """A new embedding in which `placements` replace those of the same slices."""
-        merged, load = dict(self.placements), self.load.copy()
+        placed, load = self.placements, self.load.copy()
+        merged = placed.copy() if isinstance(placed, Layered) else Layered(dict(placed))
         for placement in placements:
-            if old := merged.get(placement.slice.name):
-                load.remove(old)
-            load.add(placement)
+            load.replace(merged.get(placement.slice.name) or Placement(placement.slice), placement)
             merged[placement.slice.name] = placement
+        for layered in merged, load.on_link, load.on_switch:
+            layered.settle()
         return Embedding(network=self.network, placements=merged, load=load, damage=damage)
 
     def touched_by(self, damage: Damage) -> list[str]:

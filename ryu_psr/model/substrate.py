@@ -97,6 +97,10 @@ class Substrate:
         trifle = min((cost for cost in self.costs if cost > 0), default=1) / 2**30
         return [cost + trifle for cost in self.costs]
 
+    @cached_property
+    def least_length(self) -> float:
+        return min(self.lengths, default=0)
+
     def links_between(self, a: int, b: int) -> list[int]:
         return [link for neighbour, link in self.adjacency[a] if neighbour == b]
 

@@ -1,10 +1,11 @@
 """The path search under every planner: Dijkstra over the links that have room.
 
 Labels live in dictionaries, so a search takes time for what it explores and none for the rest
-of the network.
+of the network. All switches at one distance form a ring, and share one entry in the heap. Where
+links cost the same, that makes the search breadth-first.
 """
 
-from collections.abc import Container, Iterable, Iterator, Set
+from collections.abc import Container, Iterable, Iterator, Mapping, Set
 from heapq import heappop, heappush
 from math import inf
 
@@ -14,8 +15,99 @@ from ryu_psr.planning.room import Room
 FEW_ENDS = 32
 """With more ends than this, starting a search at each takes longer than it saves."""
 
-Trail = dict[int, tuple[int, int]]
-"""For each switch reached, the switch before it and the link between the two."""
+
+class Frontier:
+    """A search from `starts` that goes only as far as it is asked to, and can be resumed.
+
+    `reached` has the least distance known for each switch. It is final up to `radius`.
+    """
+
+    __slots__ = (
+        *("_blocked", "_needed", "_radii", "_ring", "_rings", "_room", "_trail"),
+        *("radius", "reached"),
+    )
+
+    def __init__(
+        self, room: Room, starts: Iterable[int], bandwidth: float, blocked: Container[int] = ()
+    ) -> None:
+        self._room, self._needed, self._blocked = room, bandwidth - SLACK, blocked
+        self.reached = dict.fromkeys(starts, 0.0)
+        self.radius = 0.0
+        self._ring = sorted(self.reached, reverse=True)
+        self._rings: dict[float, list[int]] = {}
+        self._radii: list[float] = []
+        self._trail: dict[int, int] = {}  # the link by which each switch was reached
+
+    def meet(self, other: "Frontier") -> tuple[float, int]:
+        """The length of the shortest path between the two, or infinity, and a switch on it.
+
+        Growing the smaller frontier ends the search early if one side is walled in.
+        """
+        best, meeting = inf, -1
+        for switch in self.reached.keys() & other.reached.keys():
+            if (length := self.reached[switch] + other.reached[switch]) < best:
+                best, meeting = length, switch
+        # A path that has not been seen yet needs at least one link between the two frontiers.
+        one_hop = self._room.substrate.least_length
+        while (unseen := self.radius + other.radius + one_hop) < best:
+            if len(self._ring) <= len(other._ring):
+                length, switch = self._grow(other.reached, unseen)
+            else:
+                length, switch = other._grow(self.reached, unseen)
+            if length < best:
+                best, meeting = length, switch
+        return best, meeting
+
+    def path_to(self, other: "Frontier") -> Hops | None:
+        length, meeting = self.meet(other)
+        return None if length == inf else self.back(meeting)[::-1] + other.back(meeting)
+
+    def back(self, switch: int) -> Hops:
+        """The path from a switch that was reached to its start."""
+        trail, links, hops = self._trail, self._room.substrate.links, []
+        while switch in trail:
+            hops.append(link := trail[switch])
+            a, b = links[link].ends
+            switch = a + b - switch
+        return tuple(hops)
+
+    def __iter__(self) -> Iterator[tuple[int, float]]:
+        """The switches yet to be explored, with their distances, nearest first."""
+        while (radius := self.radius) < inf:
+            for switch in reversed(self._ring):
+                if self.reached[switch] == radius:
+                    yield switch, radius
+            self._grow({}, 0)
+
+    def _grow(self, goals: Mapping[int, float], enough: float) -> tuple[float, int]:
+        """Explore one ring, or less if that finds a way to `goals` no longer than `enough`."""
+        room, needed, blocked = self._room, self._needed, self._blocked
+        adjacency, lengths, free = room.substrate.adjacency, room.substrate.lengths, room.bandwidth
+        reached, trail, radius = self.reached, self._trail, self.radius
+        ring, rings = self._ring, self._rings
+        best, meeting = inf, -1
+        while ring and best > enough:
+            if reached[switch := ring.pop()] < radius:
+                continue
+            for neighbour, link in adjacency[switch]:
+                further = radius + lengths[link]
+                if neighbour in reached and reached[neighbour] <= further:
+                    continue
+                if free[link] < needed or link in blocked:
+                    continue
+                reached[neighbour], trail[neighbour] = further, link
+                if further in rings:
+                    rings[further].append(neighbour)
+                else:
+                    rings[further] = [neighbour]
+                    heappush(self._radii, further)
+                if neighbour in goals and further + goals[neighbour] < best:
+                    best, meeting = further + goals[neighbour], neighbour
+        if not ring:
+            self.radius = heappop(self._radii) if rings else inf
+            self._ring = rings.pop(self.radius, ring)
+            self._ring.sort(reverse=True)
+        return best, meeting
 
 
 def cheapest_path(
@@ -25,92 +117,48 @@ def cheapest_path(
 
     Among paths of equal cost it has the fewest hops.
     """
-    return () if start == end else _meet(room, start, [end], bandwidth, blocked)
+    near = Frontier(room, (start,), bandwidth, blocked)
+    return near.path_to(Frontier(room, (end,), bandwidth, blocked))
 
 
 def nearest_path(
     room: Room, start: int, ends: Set[int], bandwidth: float, blocked: Container[int] = ()
 ) -> Hops | None:
     """Like `cheapest_path`, to the nearest switch in `ends` other than `start`."""
+    near = Frontier(room, (start,), bandwidth, blocked)
     if len(ends) <= FEW_ENDS:
-        return _meet(room, start, sorted(ends - {start}), bandwidth, blocked)
-    trail: Trail = {}
-    for switch, _ in _explore(room, [start], bandwidth, blocked, trail):
+        return near.path_to(Frontier(room, ends - {start}, bandwidth, blocked))
+    for switch, _ in near:
         if switch in ends and switch != start:
-            return _back(trail, switch)[::-1]
+            return near.back(switch)[::-1]
     return None
 
 
 def outward(room: Room, starts: Iterable[int], bandwidth: float) -> Iterator[tuple[int, float]]:
     """Each switch that `bandwidth` can reach from `starts`, with its distance, nearest first."""
-    return _explore(room, starts, bandwidth, (), {})
+    return iter(Frontier(room, starts, bandwidth))
 
 
-def _meet(
-    room: Room, start: int, ends: list[int], bandwidth: float, blocked: Container[int]
-) -> Hops | None:
-    """Search from both sides. Growing the smaller frontier ends it early if one is walled in."""
-    adjacency, lengths, free = room.substrate.adjacency, room.substrate.lengths, room.bandwidth
-    needed = bandwidth - SLACK
-    forward: Trail = {}
-    backward: Trail = {}
-    heap, reached, trail = [(0.0, start)], {start: 0.0}, forward
-    far_heap, far_reached, far_trail = (
-        [(0.0, end) for end in ends],
-        dict.fromkeys(ends, 0.0),
-        backward,
-    )
-    best, meeting = inf, None
-    while heap and far_heap and heap[0][0] + far_heap[0][0] < best:
-        if len(far_heap) < len(heap):
-            heap, far_heap = far_heap, heap
-            reached, far_reached = far_reached, reached
-            trail, far_trail = far_trail, trail
-        distance, switch = heappop(heap)
-        if distance > reached[switch]:
-            continue
-        for neighbour, link in adjacency[switch]:
-            if free[link] < needed or link in blocked:
-                continue
-            further = distance + lengths[link]
-            if further < reached.get(neighbour, inf):
-                reached[neighbour] = further
-                trail[neighbour] = switch, link
-                heappush(heap, (further, neighbour))
-                if neighbour in far_reached and further + far_reached[neighbour] < best:
-                    best, meeting = further + far_reached[neighbour], neighbour
-    if meeting is None:
-        return None
-    return _back(forward, meeting)[::-1] + _back(backward, meeting)
+class Wall:
+    """The links around `inside`, none of which had room for a path that was searched for."""
+
+    __slots__ = ("inside", "links")
+
+    def __init__(self, room: Room, inside: Set[int]) -> None:
+        adjacency = room.substrate.adjacency
+        self.inside = inside
+        self.links = [
+            link
+            for switch in inside
+            for neighbour, link in adjacency[switch]
+            if neighbour not in inside and room.bandwidth[link] > -inf
+        ]
 
 
-def _explore(
-    room: Room, starts: Iterable[int], bandwidth: float, blocked: Container[int], trail: Trail
-) -> Iterator[tuple[int, float]]:
-    adjacency, lengths, free = room.substrate.adjacency, room.substrate.lengths, room.bandwidth
-    needed = bandwidth - SLACK
-    reached = dict.fromkeys(starts, 0.0)
-    heap = [(0.0, start) for start in sorted(reached)]
-    while heap:
-        distance, switch = heappop(heap)
-        if distance > reached[switch]:
-            continue
-        yield switch, distance
-        for neighbour, link in adjacency[switch]:
-            further = distance + lengths[link]
-            if (
-                free[link] >= needed
-                and link not in blocked
-                and further < reached.get(neighbour, inf)
-            ):
-                reached[neighbour] = further
-                trail[neighbour] = switch, link
-                heappush(heap, (further, neighbour))
-
-
-def _back(trail: Trail, switch: int) -> Hops:
-    hops = []
-    while switch in trail:
-        switch, link = trail[switch]
-        hops.append(link)
-    return tuple(hops)
+def path_or_wall(room: Room, start: int, end: int, bandwidth: float) -> Hops | Wall:
+    """The cheapest path, or else the wall around one of its ends."""
+    near, far = Frontier(room, (start,), bandwidth), Frontier(room, (end,), bandwidth)
+    hops = near.path_to(far)
+    if hops is None:
+        return Wall(room, (near if near.radius == inf else far).reached.keys())
+    return hops

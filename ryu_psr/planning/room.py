@@ -1,6 +1,7 @@
 """The bandwidth and CPU that a planner may still hand out."""
 
 import math
+from array import array
 from collections.abc import Iterable, Iterator, Set
 from contextlib import contextmanager
 
@@ -26,7 +27,7 @@ class Room:
         self.damage = damage
         self.bandwidth = load.bandwidth[:]
         self.cpu = load.cpu[:]
-        self._journal: list[tuple[list[float], int, float]] = []
+        self._journal: list[tuple[array[float], int, float]] | None = None
         closed = Damage(switches=damage.switches.union(avoid), links=damage.links)
         for link in closed.dead_links(substrate):
             self.bandwidth[link] = -math.inf
@@ -69,15 +70,18 @@ class Room:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Undo on exit all that is booked or released inside, without rounding error."""
-        journal, mark = self._journal, len(self._journal)
+        outer = self._journal
+        journal = self._journal = []
         try:
             yield
         finally:
-            while len(journal) > mark:
-                free, index, amount = journal.pop()
+            self._journal = outer
+            for free, index, amount in reversed(journal):
                 free[index] = amount
 
-    def _add(self, free: list[float], indices: Iterable[int], amount: float) -> None:
+    def _add(self, free: "array[float]", indices: Iterable[int], amount: float) -> None:
+        journal = self._journal
         for index in indices:
-            self._journal.append((free, index, free[index]))
+            if journal is not None:
+                journal.append((free, index, free[index]))
             free[index] += amount

@@ -34,6 +34,6 @@ def test_state(failed, network_state, content_state):
 def test_a_link_that_is_down_holds_nothing():
     before = on_the_line()
     after = before.under(damage(LINE, links=[(0, 1)]))
-    assert (before.cost, before.load.bandwidth, before.load.broken) == (30, [90, 90], set())
-    assert (after.cost, after.load.bandwidth, after.load.broken) == (10, [100, 90], {"a"})
+    assert (before.cost, [*before.load.bandwidth], before.load.broken) == (30, [90, 90], set())
+    assert (after.cost, [*after.load.bandwidth], after.load.broken) == (10, [100, 90], {"a"})
     assert after.changed(before.placements.values(), before.damage).load == before.load

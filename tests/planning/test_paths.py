@@ -80,7 +80,7 @@ def test_a_trial_leaves_no_trace():
     with room.trial():
         room.book((0,), 1e9)
         room.book_cpu(1, 0.7)
-    assert (room.bandwidth, room.cpu) == ([0.3], [1, 1])
+    assert (list(room.bandwidth), list(room.cpu)) == ([0.3], [1, 1])
 
 
 def test_a_flow_gets_out_of_a_trap():

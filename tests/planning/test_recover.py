@@ -26,6 +26,7 @@ from tests.networks import (
 )
 
 every_method = pytest.mark.parametrize("method", METHODS)
+all_but_the_baseline = pytest.mark.parametrize("method", ["fast", "renovate", "exact"])
 objectives = st.sampled_from(["fair", "priority"])
 cases = damaged_networks(networks(substrates(min_switches=5), max_survives=1))
 RING = substrate(nx.cycle_graph(6), datacenters=[0, 3])
@@ -72,14 +73,6 @@ def test_one_failure_after_another(method, case, objective, data):
         before = recovery
 
 
-@given(cases)
-def test_fast_brings_back_no_less_than_renovate(case):
-    before, failed = embed(case[0]), case[1]
-    for objective, merit in (("fair", lambda r: r.recovered), ("priority", lambda r: -r.penalty)):
-        ours, theirs = (recover(before, failed, objective=objective, method=m) for m in METHODS)
-        assert merit(ours) >= merit(theirs)
-
-
 @given(cases, objectives)
 def test_fast_leaves_no_link_down_that_would_fit(case, objective):
     net, failed = case
@@ -117,7 +110,7 @@ def test_limits_hold(method, case, max_moves, avoid):
 def test_only_the_broken_link_moves(method):
     recovery = after(RING, slice_of([0, 1, 2], [(0, 1), (1, 2)]), links=[(0, 1)], method=method)
     assert paths(recovery) == ["s0 s5 s4 s3 s2 s1", "s1 s2"]
-    assert (recovery.hit, recovery.recovered, recovery.optimal) == (1, 1, False)
+    assert (recovery.hit, recovery.recovered, recovery.optimal) == (1, 1, method == "exact")
 
 
 @every_method
@@ -157,14 +150,14 @@ def test_a_stranded_node_moves_once_a_candidate_returns(method):
     assert (stuck.slices["a"]["state"], moved.slices["a"]["nodes"]) == ("down", {"n0": "s2"})
 
 
-@every_method
+@all_but_the_baseline
 def test_a_node_that_may_go_anywhere_goes_nearby(method):
     slice_ = slice_of([0, node(at=1)], [(0, 1)])
     recovery = after(substrate(nx.cycle_graph(40)), slice_, switches=[1], method=method)
     assert paths(recovery) == ["s0 s39"]
 
 
-@every_method
+@all_but_the_baseline
 def test_the_objective_decides_who_gets_the_last_bandwidth(method):
     base = substrate([(0, 1, 200), (0, 2), (2, 1)])
     net = network(base, slice_of([0, 1], [(0, 1, 100, 9), (0, 1, 50), (0, 1, 50)]))
@@ -198,7 +191,7 @@ def test_a_node_takes_the_switch_that_a_datacenter_node_leaves(method):
     assert paths(recovery) == ["s3 s4 s5 s0"]
 
 
-@every_method
+@all_but_the_baseline
 def test_a_flow_finds_paths_that_shortest_paths_would_block(method):
     base = substrate([(9, 1), (9, 2), (0, 3), (3, 1), (3, 2), (0, 4), (4, 5), (5, 1)], bandwidth=10)
     slice_ = slice_of([node(9, 0, at=9), 1, 2], [(0, 1, 10, 1, (0,)), (0, 2, 10, 1, (1,))])

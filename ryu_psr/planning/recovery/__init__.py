@@ -4,13 +4,16 @@ from collections.abc import Callable, Set
 from typing import get_args
 
 from ryu_psr.model import Damage, Embedding, Objective, Recovery
-from ryu_psr.planning.recovery import fast, renovate
+from ryu_psr.planning.recovery import dynamic, exact, fast, renovate
+from ryu_psr.planning.recovery.bounds import least_loss
 from ryu_psr.planning.recovery.outage import Outage, Problem
 from ryu_psr.planning.run import Run, check_choice, check_type
 
-METHODS: dict[str, Callable[[Problem, Run], Outage]] = {
+METHODS: dict[str, Callable[[Outage, Run], None]] = {
     "fast": fast.recover,
     "renovate": renovate.recover,
+    "dynamic": dynamic.recover,
+    "exact": exact.recover,
 }
 
 
@@ -27,8 +30,9 @@ def recover(
 
     `damage` is all that is down now, not only what is new. Links and nodes that an earlier
     recovery left down are tried again. The `fair` objective leaves the fewest links down and
-    `priority` the least penalty; the default is the network's own setting. `method` is `fast`
-    or `renovate`. A first answer is always finished: `time_limit` ends the search for a better.
+    `priority` the least penalty; the default is the network's own setting. `method` is `fast`,
+    `exact`, `renovate` or `dynamic`. A first answer is always finished: `time_limit` ends the
+    search for a better. The result's `bound` is the least that any recovery must leave down.
 
     Raises `InputError` if an argument is wrong.
     """
@@ -62,7 +66,9 @@ def recover_within(
 def _solve(problem: Problem, method: str, run: Run) -> Recovery:
     check_choice("method", method, METHODS)
     check_choice("objective", problem.objective, get_args(Objective))
-    outage = METHODS[method](problem, run)
+    outage = Outage(problem)
+    METHODS[method](outage, run)
+    bound = least_loss(outage).loss if outage.bound is None else outage.bound
     after = problem.embedding.changed(outage.placements(), problem.damage)
     down = outage.down()
     return Recovery(
@@ -72,7 +78,8 @@ def _solve(problem: Problem, method: str, run: Run) -> Recovery:
         damage=after.damage,
         method=method,
         seconds=run.seconds,
-        optimal=not outage.slices,
+        optimal=outage.optimal,
+        bound=bound,
         hit=len(outage.hit),
         recovered=len(outage.hit) - len(down),
         penalty=sum(leg.link.penalty for leg in down),

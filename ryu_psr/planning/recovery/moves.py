@@ -1,20 +1,19 @@
-"""The steps that recovery methods share: choosing homes for nodes, and Max-Paths."""
+"""The steps that recovery methods share: the order of nodes, and the merit of a new home."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ryu_psr.model import SLACK
-from ryu_psr.planning.flows import most_paths
 from ryu_psr.planning.paths import nearest_path
 from ryu_psr.planning.recovery.outage import HitSlice, Leg, Outage, Paths, Stranded
-
-Connect = Callable[[Outage, Stranded, int, Sequence[Leg]], Paths]
-"""Proposes paths for some of a node's legs, were it on the given switch. Books nothing."""
 
 
 class Move(NamedTuple):
     switch: int
     paths: Paths
+
+
+Choose = Callable[[Outage, Stranded, Sequence[Leg]], Move | None]
+"""Proposes a node's best move among those that keep the given legs. Books nothing."""
 
 
 def without_switch(outage: Outage) -> list[Stranded]:
@@ -26,7 +25,7 @@ def without_switch(outage: Outage) -> list[Stranded]:
     """
     failed = outage.problem.damage.switches
     by_slice: dict[HitSlice, list[Stranded]] = {}
-    for stranded in outage.stranded:
+    for stranded in outage.nodes:
         if stranded.switch in failed:
             by_slice.setdefault(stranded.slice, []).append(stranded)
 
@@ -48,50 +47,38 @@ def anchored(outage: Outage, stranded: Stranded) -> list[Leg]:
     return [leg for leg in stranded.legs if stranded.far_end(leg) not in outage.room.closed]
 
 
-def best_move(
-    outage: Outage,
-    stranded: Stranded,
-    homes: Iterable[int],
-    connect: Connect,
-    keep: Sequence[Leg] = (),
-    flaws: Callable[[Paths], int] = lambda paths: 0,
-) -> Move | None:
-    """The home that brings back the most, all of `keep` among it, or None if there is none.
+class Outlook:
+    """How well a node could reach the future homes of neighbours that have yet to move."""
 
-    Ties go to the home that can reach the future homes of stranded neighbours, then to the one
-    with the fewest `flaws`, and then to the cheapest.
-    """
-    room, legs = outage.room, anchored(outage, stranded)
-    waiting = [
-        (leg.link.bandwidth, set(outage.homes(other)))
-        for other in outage.stranded
-        if other.slice is stranded.slice and other.switch in room.closed
-        for leg in stranded.legs
-        if stranded.neighbour(leg) == other.position
-    ]
+    def __init__(
+        self, outage: Outage, stranded: Stranded, homes: Callable[[Stranded], Iterable[int]]
+    ) -> None:
+        self._room = outage.room
+        self._waiting = [
+            (leg.link.bandwidth, set(homes(other)))
+            for other in outage.nodes
+            if other.slice is stranded.slice and other.switch in outage.room.closed
+            for leg in stranded.legs
+            if stranded.neighbour(leg) == other.position
+        ]
 
-    def merit(move: Move) -> tuple[tuple[float, int], int, int, float]:
-        reach, price = 0, outage.price(move.paths)
-        for bandwidth, ends in waiting:
-            hops = nearest_path(room, move.switch, ends, bandwidth)
+    def at(self, switch: int) -> tuple[int, float]:
+        """How many such legs would find a path from `switch`, and their price."""
+        reach, price = 0, 0.0
+        for bandwidth, ends in self._waiting:
+            hops = nearest_path(self._room, switch, ends, bandwidth)
             if hops is not None:
-                reach, price = reach + 1, price + room.price(hops, bandwidth)
-        return outage.worth(move.paths), reach, -flaws(move.paths), -price
-
-    moves = (Move(switch, connect(outage, stranded, switch, legs)) for switch in homes)
-    whole = (move for move in moves if all(leg in move.paths for leg in keep))
-    return max(whole, key=merit, default=None)
+                reach, price = reach + 1, price + self._room.price(hops, bandwidth)
+        return reach, price
 
 
-def leave_datacenters(
-    outage: Outage, choose: Callable[[Outage, Stranded, Sequence[Leg]], Move | None]
-) -> bool:
+def leave_datacenters(outage: Outage, choose: Choose) -> bool:
     """Move nodes out of failed datacenters where no working leg is lost. True if one moved.
 
     `choose` gets the legs to keep, after their bandwidth has been given back.
     """
     moved = False
-    for stranded in list(outage.stranded):
+    for stranded in outage.stranded():
         if stranded.switch in outage.room.closed:
             continue
         working = {leg: leg.hops for leg in stranded.legs if leg.hops is not None}
@@ -103,26 +90,7 @@ def leave_datacenters(
     return moved
 
 
-def max_paths(outage: Outage, stranded: Stranded, switch: int, legs: Sequence[Leg]) -> Paths:
-    """Paths from `switch` for as many of `legs` as a maximum flow finds.
-
-    Every leg counts as wide as the widest, which is what makes it a plain flow. This is
-    Max-Paths, algorithm 2 of Shahriar et al., IEEE TNSM 14(2), 2017.
-    """
-    room = outage.room
-    widest = max((leg.link.bandwidth for leg in legs), default=0)
-
-    def lanes(link: int) -> int:
-        if not room.carries(link, widest):
-            return 0
-        if room.carries(link, widest * len(legs)):
-            return len(legs)
-        return int((room.bandwidth[link] + SLACK) / widest)
-
-    legs = sorted(legs, key=lambda leg: outage.worth([leg]), reverse=True)
-    found = most_paths(room.substrate, switch, [stranded.far_end(leg) for leg in legs], lanes)
-    return {
-        leg: stranded.turned(leg, hops)
-        for leg, hops in zip(legs, found, strict=True)
-        if hops is not None
-    }
+def make(outage: Outage, stranded: Stranded, move: Move | None) -> None:
+    if move:
+        outage.move(stranded, move.switch)
+        outage.bring_up(move.paths)
