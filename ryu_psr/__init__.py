@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ryu_psr.files import load_damage, load_network
     from ryu_psr.lab import Lab
-    from ryu_psr.model import Damage, Embedding, InputError, Network, Recovery
-    from ryu_psr.planning import embed, recover
+    from ryu_psr.model import Damage, Embedding, InputError, Network, Plan, Recovery
+    from ryu_psr.planning import embed, plan_repairs, recover
 
 __all__ = [
     "Damage",
@@ -18,10 +18,12 @@ __all__ = [
     "InputError",
     "Lab",
     "Network",
+    "Plan",
     "Recovery",
     "embed",
     "load_damage",
     "load_network",
+    "plan_repairs",
     "recover",
 ]
 
@@ -29,6 +31,7 @@ __all__ = [
 # before anything of ours has used it.
 _HOMES = {
     "embed": "planning",
+    "plan_repairs": "planning",
     "recover": "planning",
     "load_damage": "files",
     "load_network": "files",

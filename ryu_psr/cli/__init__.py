@@ -17,6 +17,7 @@ from ryu_psr.cli.embed import embed
 from ryu_psr.cli.generate import generate
 from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
+from ryu_psr.cli.plan import plan
 from ryu_psr.cli.recover import recover
 from ryu_psr.cli.status import status
 from ryu_psr.model import InputError
@@ -31,6 +32,7 @@ app = typer.Typer(
 app.command()(check)
 app.command()(embed)
 app.command()(recover)
+app.command()(plan)
 app.command()(audit)
 app.command()(status)
 app.command()(demo)

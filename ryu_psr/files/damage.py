@@ -78,7 +78,9 @@ def _repair(entry: RepairEntry, names: Names, place: Place) -> Repair:
             _arriving(stage, entry, place, place / "stages" / index)
             for index, stage in enumerate(entry.stages)
         ),
-        entry.each_stage and _arriving(entry.each_stage, entry, place, place / "each_stage"),
+        _arriving(entry.each_stage, entry, place, place / "each_stage")
+        if entry.each_stage
+        else None,
         _efforts(effort.switches, names.switch, at / "switches"),
         _efforts(effort.links, names.link, at / "links"),
         _efforts(effort.datacenters, partial(_datacenter, names), at / "datacenters"),

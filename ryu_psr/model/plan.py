@@ -102,6 +102,14 @@ class Plan:
         return sum(map(len, self.stage_moves))
 
     @property
+    def complete(self) -> bool:
+        """Whether every slice is up in the last stage."""
+        last = self.steps[-1]
+        return all(
+            last.state(p, self.connectivity) == "up" for p in last.embedding.placements.values()
+        )
+
+    @property
     def unrepaired(self) -> dict[str, list[Any]]:
         left = self.damage
         for step in self.steps:

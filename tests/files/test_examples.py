@@ -34,10 +34,15 @@ def test_maps(name, switches, links):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/*.yaml")), ids=lambda path: path.name)
 def test_every_example_ends_with_its_slices_up(path):
-    network = psr.load_network(path.with_stem(path.stem.removesuffix("-damage")))
+    is_damage = path.stem.endswith("-damage")
+    network = psr.load_network(path.with_stem(path.stem.split("-")[0]) if is_damage else path)
     result = psr.embed(network)
-    if path.stem.endswith("-damage"):
-        result = psr.recover(result, psr.load_damage(path, network))
+    if is_damage and (damage := psr.load_damage(path, network)).repair:
+        plan = psr.plan_repairs(result, damage)
+        assert len(plan.serving[0]) < len(network.slices)
+        result = plan.steps[-1].embedding
+    elif is_damage:
+        result = psr.recover(result, damage)
         assert result.hit > 0
     assert not network.warnings
     assert not violations(result)

@@ -1,0 +1,63 @@
+"""What changes in each stage of a plan, in words."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ryu_psr.model import Plan, Stage
+
+
+class Briefing(NamedTuple):
+    repairs: list[str]
+    moves: list[str]
+    back: list[str]  # the slices that the damage put out of service, or an earlier stage did
+    lost: list[str]
+
+
+def briefings(plan: Plan) -> list[Briefing]:
+    struck = Stage(plan.start.under(plan.damage))
+    placements = struck.embedding.placements
+    before = [name for name in placements if struck.serves(placements[name], plan.connectivity)]
+    found = []
+    for stage in plan.stages:
+        serving = stage["serving"]
+        found.append(
+            Briefing(
+                _supplies(stage) if "supplied" in stage else repair_list(stage["repaired"]),
+                [f"{m['slice']}/{m['node']}: {m['from']} > {m['to']}" for m in stage["moves"]],
+                [name for name in serving if name not in before],
+                [name for name in before if name not in serving],
+            )
+        )
+        before = serving
+    return found
+
+
+def repair_list(named: Mapping[str, list[Any]]) -> list[str]:
+    """One line for each thing in a `repaired`.
+
+    >>> repair_list({"switches": ["s1"], "links": [["s1", "s2"], "north"], "datacenters": []})
+    ['switch s1', 'link s1 - s2', 'link north']
+    """
+    return [
+        *(f"switch {name}" for name in named["switches"]),
+        *(f"link {link if isinstance(link, str) else ' - '.join(link)}" for link in named["links"]),
+        *(f"datacenter {name}" for name in named["datacenters"]),
+    ]
+
+
+def strategy_of(plan: Plan) -> str:
+    return f"{plan.strategy} {tuple(plan.max_moves)}" if plan.max_moves else plan.strategy
+
+
+def terms_of(plan: Plan) -> str:
+    connectivity = f", {plan.connectivity} connectivity" if plan.connectivity else ""
+    return f"strategy {strategy_of(plan)}{connectivity}"
+
+
+def _supplies(stage: Mapping[str, Any]) -> list[str]:
+    supplied = stage["supplied"]
+    return [
+        *(f"switch {name}: +{cpu:g} CPU" for name, cpu in supplied["cpu"].items()),
+        *(f"link {name}: +{rate:g} Mbit/s" for name, rate in supplied["bandwidth"].items()),
+        *(f"datacenter {name}" for name in stage["repaired"]["datacenters"]),
+    ]
