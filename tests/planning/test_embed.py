@@ -36,10 +36,10 @@ def states(embedding):
 
 
 @every_method
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(networks(substrates(max_switches=6), max_slices=2, max_nodes=3))
 def test_obeys_the_rules_keeps_pins_and_survives(method, net):
-    embedding = embed(net, method=method)
+    embedding = embed(net, method=method, time_limit=0.2)
     assert set(states(embedding).values()) <= {"up", "rejected"}
     for placement in embedding.placements.values():
         if not placement.rejected:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ryu_psr.planning.embedding.layout import links_at
 from ryu_psr.planning.embedding.request import Pins
-from ryu_psr.planning.paths import nearest_path
+from ryu_psr.planning.paths import Frontier, nearest_path
 from ryu_psr.planning.room import Room
 
 MANY_STARTS = 8
@@ -55,7 +55,10 @@ def _distance(some: Sequence[int], others: Sequence[int], room: Room) -> float:
     if len(starts) > MANY_STARTS:
         return min(room.substrate.costs, default=0)
     goals = set(ends)
-    paths = (nearest_path(room, start, goals, 0) for start in starts)
+    if goals.isdisjoint(starts):
+        paths = [Frontier(room, starts, 0).path_to(Frontier(room, goals, 0))]
+    else:
+        paths = [nearest_path(room, start, goals, 0) for start in starts]
     return min((_cost(hops, room) for hops in paths if hops), default=math.inf)
 
 

@@ -19,14 +19,14 @@ from ryu_psr.planning.embedding.weaving import Weaver
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
 
-EFFORT = 40_000
+EFFORT = 24_000
 """The steps of local search in one call. Slices share them by their number of links."""
 
 SLICE_EFFORT = 12
 """A slice takes no more steps than this times the cube of its number of links."""
 
-PROPOSALS = 6
-"""For each node that can move, how many moves are judged by distance before any routing."""
+PROPOSALS, PROPOSALS_PER_STEP = 50, 0.4
+"""Moves judged by distance before any routing: at most so many for a node, and for a step."""
 
 RESCUES = range(3, 41)
 """How many more starts a slice gets before it is rejected, as far as its effort pays for them."""
@@ -96,7 +96,8 @@ class _Search:
         homing, weights = self._homing(request), self._weights()
         seats = homing.seat_all(weights, noise=8 * noise)
         if not noise:
-            seats = homing.improve(seats, weights, PROPOSALS * len(homing.movable))
+            most = min(PROPOSALS * len(homing.movable), PROPOSALS_PER_STEP * self._effort)
+            seats = homing.improve(seats, weights, round(most), self._run)
         with self._room.trial():
             weaver = self._weaver(seats)
             if weaver.weave(range(len(weights)), noise=noise):

@@ -1,7 +1,8 @@
 """Proposes switches for the nodes of a slice, by distance alone. Routing them is the real test."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import islice
+from math import inf
 from random import Random
 
 from ryu_psr.planning.embedding.distances import Distances
@@ -10,15 +11,19 @@ from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.embedding.seating import Seating
 from ryu_psr.planning.paths import outward
 from ryu_psr.planning.room import Room
+from ryu_psr.planning.run import Run
 
 MANY_HOMES = 32
 """A node with more homes than this considers only those near its neighbours."""
 
-NEARBY = 8
-"""How many homes near each neighbour such a node considers."""
+ANCHORS, NEAREST = 3, 10
+"""Such a node considers, for so many of its neighbours, so many of the nearest homes."""
 
 LARGEST_GROUP = 5
 """How many nodes one proposal moves, besides those that they oust."""
+
+HEAT = 0.15
+"""By how much a step may raise the estimate at first, in estimates of an average link."""
 
 _UNSEATED = -1
 
@@ -50,12 +55,21 @@ class Homing:
             seating.fix(node, seats[node])
         return seats
 
-    def improve(self, seats: list[int], weights: Sequence[float], proposals: int) -> list[int]:
-        """`seats` after each of so many proposals that lowers the estimate."""
-        for _ in range(proposals if self.movable else 0):
+    def improve(
+        self, seats: list[int], weights: Sequence[float], proposals: int, run: Run
+    ) -> list[int]:
+        """`seats` after so many steps of simulated annealing on the estimate."""
+        if not (self.movable and self._links):
+            return seats
+        heat = HEAT * self.estimate(seats, range(len(weights)), weights) / len(weights)
+        for left in range(proposals, 0, -1):
+            if run.expired:
+                break
             if moved := self.propose(seats, weights, noise=0):
                 links = self.stretched(seats, moved)
-                if self.estimate(moved, links, weights) <= self.estimate(seats, links, weights):
+                slack = heat * left / proposals * self._random.expovariate(1) if heat < inf else 0
+                before = self.estimate(seats, links, weights)
+                if self.estimate(moved, links, weights) <= before + slack:
                     seats = moved
         return seats
 
@@ -109,17 +123,19 @@ class Homing:
         blurred = [(price * (1 + noise * random()), random()) for price in prices]
         return [home for _, home in sorted(zip(blurred, homes, strict=True))]
 
-    def _options(self, node: int, seats: list[int], taken: Iterable[int]) -> Sequence[int]:
+    def _options(self, node: int, seats: list[int], taken: Container[int]) -> Sequence[int]:
         homes = self._homes[node]
         if len(homes) <= MANY_HOMES:
             return homes
         if id(homes) not in self._home_sets:  # nodes that are alike share one list
             self._home_sets[id(homes)] = set(homes)
-        allowed, skipped = self._home_sets[id(homes)], set(taken)
+        allowed = self._home_sets[id(homes)]
         anchors = sorted({seats[neighbour] for neighbour, _ in self._links_at[node]} - {_UNSEATED})
         near: dict[int, None] = {}
-        for anchor in anchors:
-            reached = (switch for switch, _ in outward(self._room, [anchor], 0))
-            free = (switch for switch in reached if switch in allowed and switch not in skipped)
-            near.update(dict.fromkeys(islice(free, NEARBY)))
-        return list(near) or self._random.sample(homes, NEARBY)
+        for anchor in self._random.sample(anchors, min(len(anchors), ANCHORS)):
+            free = [s for s in self._distances.nearby(anchor) if s in allowed and s not in taken]
+            if not free:
+                reached = (switch for switch, _ in outward(self._room, [anchor], 0))
+                free = list(islice((s for s in reached if s in allowed and s not in taken), 2))
+            near.update(dict.fromkeys(free[:NEAREST]))
+        return list(near) or self._random.sample(homes, NEAREST)

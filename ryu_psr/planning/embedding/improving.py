@@ -8,7 +8,7 @@ from ryu_psr.planning.embedding.homing import Homing
 from ryu_psr.planning.embedding.weaving import TIE, Weaver
 from ryu_psr.planning.run import Run
 
-HEAT = 0.5
+HEAT = 0.2
 """By how much a step may raise the price at first, in prices of an average route."""
 
 MOST_LINKS = 6

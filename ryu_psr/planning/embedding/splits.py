@@ -4,7 +4,7 @@ The search is exact. Whatever parts two nodes must break each chain of routes be
 is enough to try the hops of one chain, and to stop where more disjoint chains than failures remain.
 """
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Self
 
 from ryu_psr.model import Hops, Placement, Substrate
@@ -58,26 +58,28 @@ class Mesh:
         return any(map(self._riders.get, hops))
 
     def splits(self, most: int) -> Iterator[Split]:
-        """Splits by at most `most` links: not all of them, but one at least if there is any."""
-        joined: set[int] = set()
-        # Each node comes after a neighbour, so its chains to those before it are short.
-        reached = [0] if self._routes_at else []
-        self._chain(0, (), 0, reached)
-        for node in dict.fromkeys([*reached, *range(len(self._routes_at))]):
-            if joined and (split := self.weakest(node, joined, most)):
+        """Splits by at most `most` links: not all of them, but the weakest if there is any."""
+        # Whatever splits the slice parts two nodes that are neighbours in this tree.
+        tree, queue = {0: 0}, [0] if self._routes_at else []
+        for node in queue:
+            for neighbour in self._routes_at[node].values():
+                if neighbour not in tree:
+                    tree[neighbour] = node
+                    queue.append(neighbour)
+        for node in range(1, len(self._routes_at)):
+            if split := self.weakest((node, tree.get(node, 0)), most):
                 yield split
-            joined.add(node)
 
-    def weakest(self, node: int, others: Container[int], most: int) -> Split | None:
-        """The fewest links, and at most `most`, that part `node` from all of `others`."""
+    def weakest(self, ends: tuple[int, int], most: int) -> Split | None:
+        """The fewest links, and at most `most`, that part two nodes."""
         weakest = None
-        while most >= 0 and (split := self.split(node, others, most)):
+        while most >= 0 and (split := self.split(ends, most)):
             weakest, most = split, len(split.links) - 1
         return weakest
 
-    def split(self, node: int, others: Container[int], most: int) -> Split | None:
-        """Any `most` links or fewer that part `node` from all of `others`."""
-        return self._search(node, others, most, (), 0, {})
+    def split(self, ends: tuple[int, int], most: int) -> Split | None:
+        """Any `most` links or fewer that part two nodes."""
+        return self._search(ends, most, (), 0, {})
 
     def critical(self, split: Split) -> set[int]:
         """The links of a weakest split, and each that could take the place of one of them."""
@@ -98,23 +100,20 @@ class Mesh:
 
     def _search(
         self,
-        node: int,
-        others: Container[int],
+        ends: tuple[int, int],
         most: int,
         failed: tuple[int, ...],
         down: int,
         tried: dict[int, int],
     ) -> Split | None:
-        reached = [node]
-        first = self._chain(node, others, down, reached)
-        if first is None:
-            return Split(failed, frozenset(reached))
-        riders, spent = self._riders, down
-        chain: list[int] | None = first
+        first, side = self._chain(ends, down)
+        if not first:
+            return Split(failed, frozenset(side))
+        riders, spent, chain = self._riders, down, first
         for _ in range(most):
-            for hop in chain or ():
+            for hop in chain:
                 spent |= riders[hop]
-            if (chain := self._chain(node, others, spent, [node])) is None:
+            if not (chain := self._chain(ends, spent)[0]):
                 break
         else:
             return None
@@ -125,30 +124,36 @@ class Mesh:
             if tried.get(outcome, 0) < most and all(outcome & ~other for other in worse):
                 tried[outcome] = most
                 links = (*failed, outcomes[outcome])
-                if split := self._search(node, others, most - 1, links, outcome, tried):
+                if split := self._search(ends, most - 1, links, outcome, tried):
                     return split
             worse.append(outcome)
         return None
 
-    def _chain(
-        self, start: int, others: Container[int], down: int, reached: list[int]
-    ) -> list[int] | None:
-        """The hops of the fewest routes from `start` to one of `others`. Extends `reached`."""
+    def _chain(self, ends: tuple[int, int], down: int) -> tuple[Hops, Iterable[int]]:
+        """The hops of a short chain of routes between two nodes, or else all that one reaches."""
         routes_at = self._routes_at
-        came_by = {start: 0}
-        for node in reached:
-            for route, neighbour in routes_at[node].items():
-                if neighbour in came_by or route & down:
-                    continue
-                if neighbour in others:
-                    hops = list(self.hops[route])
-                    while route := came_by[node]:
-                        hops += self.hops[route]
-                        node = routes_at[node][route]
-                    return hops
-                came_by[neighbour] = route
-                reached.append(neighbour)
-        return None
+        ring, far_ring = [ends[0]], [ends[1]]
+        came_by, far_came_by = {ends[0]: 0}, {ends[1]: 0}
+        while True:
+            further = []
+            for node in ring:
+                for route, neighbour in routes_at[node].items():
+                    if route & down or neighbour in came_by:
+                        continue
+                    if neighbour in far_came_by:
+                        hops = self.hops[route]
+                        for here, trail in (node, came_by), (neighbour, far_came_by):
+                            while step := trail[here]:
+                                hops += self.hops[step]
+                                here = routes_at[here][step]
+                        return hops, ()
+                    came_by[neighbour] = route
+                    further.append(neighbour)
+            if not further:
+                return (), came_by
+            ring = further
+            if len(far_ring) < len(ring):
+                ring, far_ring, came_by, far_came_by = far_ring, ring, far_came_by, came_by
 
 
 def weakest_split(placement: Placement, most: int) -> Split | None:

@@ -13,7 +13,6 @@ from ryu_psr.planning.embedding.distances import Distances
 from ryu_psr.planning.embedding.layout import Layout
 from ryu_psr.planning.embedding.splits import Split
 from ryu_psr.planning.flows import most_paths
-from ryu_psr.planning.paths import cheapest_path
 
 TIE = 1e-9
 """Prices closer than this are equal."""
@@ -126,16 +125,15 @@ class Weaver:
         if not self.survives:
             return None
         self.work += 1
-        a, b = self.layout.slice.links[link].ends
-        return self.layout.mesh.weakest(a, (b,), self.survives)
+        return self.layout.mesh.weakest(self.layout.slice.links[link].ends, self.survives)
 
     def _stronger(self, link: int, weakest: Split, limit: float) -> Hops | None:
         """The cheapest further path after which it takes one more failure to part the nodes."""
-        mesh, (a, b) = self.layout.mesh, self.layout.slice.links[link].ends
+        mesh, ends = self.layout.mesh, self.layout.slice.links[link].ends
         blocked = mesh.critical(weakest)
         while (hops := self._path(link, blocked, limit)) and weakest.links and mesh.overlaps(hops):
-            route = mesh.add((a, b), hops)
-            split = mesh.split(a, (b,), len(weakest.links))
+            route = mesh.add(ends, hops)
+            split = mesh.split(ends, len(weakest.links))
             mesh.remove(route)
             self.work += 1
             if split is None:
@@ -144,14 +142,10 @@ class Weaver:
         return hops
 
     def _path(self, link: int, blocked: Collection[int], limit: float) -> Hops | None:
-        layout, room = self.layout, self.layout.room
-        (start, end), bandwidth = self._ends(link), layout.slice.links[link].bandwidth
+        layout = self.layout
         self.work += 1
-        hops = self._distances.path(start, end)
-        if hops and any(hop in blocked or not room.carries(hop, bandwidth) for hop in hops):
-            self.work += 1
-            hops = cheapest_path(room, start, end, bandwidth, blocked)
-        return hops if hops and layout.price_of(link, hops) <= limit else None
+        bandwidth, longest = layout.slice.links[link].bandwidth, limit / layout.rates[link]
+        return self._distances.path(*self._ends(link), bandwidth, blocked, longest)
 
     def _ends(self, link: int) -> tuple[int, int]:
         a, b = self.layout.slice.links[link].ends

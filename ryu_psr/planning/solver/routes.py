@@ -1,7 +1,7 @@
 """The path of one slice link, as a flow of one unit between the homes of its nodes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from ortools.sat.python import cp_model
 
@@ -14,7 +14,8 @@ Seats = Mapping[int, cp_model.LinearExpr | int]
 class PathChoice:
     """`uses` has, for each of `links`, what is 1 if the path crosses it.
 
-    If all of `starts` and `ends` are 0, the link is down and needs no path.
+    If all of `starts` and `ends` are 0, the link is down and needs no path. With `ways`, it
+    leaves a switch by a link only if that pair is listed.
     """
 
     def __init__(
@@ -24,6 +25,7 @@ class PathChoice:
         links: Iterable[int],
         starts: Seats,
         ends: Seats,
+        ways: Container[tuple[int, int]] | None = None,
     ) -> None:
         self.uses: dict[int, cp_model.LinearExpr] = {}
         self._leaving: dict[int, list[tuple[int, int, cp_model.IntVar]]] = defaultdict(list)
@@ -31,10 +33,11 @@ class PathChoice:
         entering = defaultdict(list)
         for link in links:
             a, b = substrate.links[link].ends
-            there, back = model.new_bool_var(""), model.new_bool_var("")
-            model.add_at_most_one(there, back)
-            self.uses[link] = there + back
-            for tail, head, arc in (a, b, there), (b, a, back):
+            steps = [step for step in ((a, b), (b, a)) if ways is None or (step[0], link) in ways]
+            arcs = [model.new_bool_var("") for _ in steps]
+            model.add_at_most_one(arcs)
+            self.uses[link] = cp_model.LinearExpr.sum(arcs)
+            for (tail, head), arc in zip(steps, arcs, strict=True):
                 self._leaving[tail].append((head, link, arc))
                 self._arcs[tail, link] = arc
                 entering[head].append(arc)

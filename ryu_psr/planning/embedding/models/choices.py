@@ -1,5 +1,6 @@
 """The variables of one slice in a CP-SAT model, and the capacity that all slices share."""
 
+import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,7 +11,7 @@ from typing import TypeVar
 from ortools.sat.python import cp_model
 
 from ryu_psr.model import Hops, Placement, Route, Slice
-from ryu_psr.planning.embedding.models.scope import LinkScope, Scope
+from ryu_psr.planning.embedding.models.scope import GivenUpError, LinkScope, Scope
 from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
@@ -20,13 +21,22 @@ from ryu_psr.planning.solver.units import Unit
 Slot = tuple[int, int]
 """A route, as its link and its number there. Number 0 is the declared link."""
 
+PARAMETERS: Mapping[str, object] = {
+    "linearization_level": 2,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+}
+"""For CP-SAT: the linear relaxation does the work in these models, and presolve finds little."""
+
+MOST_VARIABLES = 500_000
+"""A larger model takes gigabytes, and is not solved in any time that one would wait."""
+
+log = logging.getLogger(__name__)
+
 Key = TypeVar("Key")
 
 total = cp_model.LinearExpr.sum
-
-
-class OutOfTimeError(Exception):
-    """The time limit passed while a model was being built."""
 
 
 def cost_unit(slices: Iterable[Slice], room: Room) -> Unit:
@@ -61,17 +71,27 @@ class SliceChoice:
         run: Run,
     ) -> None:
         self.model, self.slice, self._given = model, request.slice, request.pins.links
-        self._substrate, self._unit = room.substrate, unit
+        self.substrate, self._unit, self._run = room.substrate, unit, run
         self._meetings: dict[tuple[Slot, ...], cp_model.IntVar] = {}
+        steps = sum(
+            len(link.ways) + count * len(link.spare_ways)
+            for link, count in zip(scope.links, spares, strict=True)
+        )
+        if len(model.proto.variables) + steps > MOST_VARIABLES:
+            log.warning("slice %r makes the solver's model too large to build", self.slice.name)
+            raise GivenUpError
         self.admitted = model.new_bool_var("")
         self.seats = [{home: model.new_bool_var("") for home in homes} for homes in scope.homes]
         self._each_node_has_a_switch_of_its_own()
         self.routes: list[list[RouteChoice]] = []
         for link, link_scope in enumerate(scope.links):
-            if run.expired:
-                raise OutOfTimeError
+            self.mind_the_time()
             self.routes.append(self._bundle(link, link_scope, spares[link]))
         self.cost = total([route.cost for bundle in self.routes for route in bundle])
+
+    def mind_the_time(self) -> None:
+        if self._run.expired:
+            raise GivenUpError
 
     def route(self, slot: Slot) -> RouteChoice:
         return self.routes[slot[0]][slot[1]]
@@ -89,6 +109,7 @@ class SliceChoice:
         """What must be true if one substrate link carries all these routes."""
         key = tuple(sorted(slots))
         if key not in self._meetings:
+            self.mind_the_time()
             meeting = self._meetings[key] = self.model.new_bool_var("")
             paths = [self.route(slot).uses for slot in key]
             for hop in paths[0]:
@@ -146,8 +167,9 @@ class SliceChoice:
                 uses = dict.fromkeys(self._given[link], active)
                 route = RouteChoice(active, uses, self._cost(link, uses), None)
             else:
-                hops = scope.spare_hops if number else scope.hops
-                path = PathChoice(model, self._substrate, hops, starts, ends)
+                ways = scope.spare_ways if number else scope.ways
+                hops = sorted({hop for _, hop in ways})
+                path = PathChoice(model, self.substrate, hops, starts, ends, ways)
                 route = RouteChoice(active, path.uses, self._cost(link, path.uses), path)
                 for use in path.uses.values() if number else ():
                     model.add(use <= active)
@@ -176,7 +198,7 @@ class SliceChoice:
     ) -> None:
         """Implied, but without it the relaxation puts half of both nodes on one switch."""
         for switch in sorted(starts.keys() & ends.keys()):
-            ports = (route.uses.get(hop, 0) for _, hop in self._substrate.adjacency[switch])
+            ports = (route.uses.get(hop, 0) for _, hop in self.substrate.adjacency[switch])
             self.model.add(total(list(ports)) >= starts[switch] + ends[switch])
 
     def _costs_its_distance(
@@ -194,7 +216,7 @@ class SliceChoice:
         self.model.add(route.cost >= total(least))
 
     def _cost(self, link: int, uses: Mapping[int, cp_model.LinearExpr]) -> cp_model.LinearExpr:
-        bandwidth, costs = self.slice.links[link].bandwidth, self._substrate.costs
+        bandwidth, costs = self.slice.links[link].bandwidth, self.substrate.costs
         steps = [self._unit.need(bandwidth * costs[hop]) for hop in uses]
         return cp_model.LinearExpr.weighted_sum(list(uses.values()), steps)
 

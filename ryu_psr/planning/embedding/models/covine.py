@@ -19,13 +19,13 @@ from ryu_psr.planning.embedding.admission import Outcome, admit_by_weight
 from ryu_psr.planning.embedding.covine_fast import OPT_MOST_NODES
 from ryu_psr.planning.embedding.distances import Distances
 from ryu_psr.planning.embedding.models.choices import (
-    OutOfTimeError,
+    PARAMETERS,
     SliceChoice,
     cost_unit,
     nothing_is_overbooked,
     total,
 )
-from ryu_psr.planning.embedding.models.scope import Survey
+from ryu_psr.planning.embedding.models.scope import GivenUpError, Survey
 from ryu_psr.planning.embedding.protection import Expansion
 from ryu_psr.planning.embedding.request import NoFitError, Request
 from ryu_psr.planning.room import Room
@@ -75,8 +75,7 @@ def _place_opt(request: Request, room: Room, run: Run) -> Placement:
         model = choice.model
         choice.shorter_routes_come_first()
         for side in _cuts(request.slice) if survives else ():
-            if run.expired:
-                raise OutOfTimeError
+            choice.mind_the_time()
             group = {slot: model.new_bool_var("") for slot in choice.across(side)}
             model.add(total(list(group.values())) >= survives + 1)
             for slot, member in group.items():
@@ -113,6 +112,10 @@ def _cheapest(
     except NoFitError as error:
         proofs.narrowed(request, room)
         start, ceiling = error, math.inf
+
+    def describe(cost: float, bound: float) -> str:
+        return f"slice {slice_.name}: cost {cost * unit.size:g}, at least {bound * unit.size:g}"
+
     model = cp_model.CpModel()
     with room.trial():
         request.pins.release(room)  # the model books them itself
@@ -126,12 +129,10 @@ def _cheapest(
                 model.minimize(choice.cost)
                 if ceiling < math.inf:
                     model.add(choice.cost <= unit.have(ceiling))
-                answer = solve(
-                    model, run, lambda cost, _: f"slice {slice_.name}: cost {cost * unit.size:g}"
-                )
+                answer = solve(model, run, describe, **PARAMETERS)
                 if answer.found:
                     return choice.placement(answer.solver)
-        except OutOfTimeError:
+        except GivenUpError:
             pass
     if isinstance(start, NoFitError):
         raise start

@@ -11,20 +11,18 @@ from ryu_psr.model import Placement
 from ryu_psr.planning.embedding import fast
 from ryu_psr.planning.embedding.admission import book
 from ryu_psr.planning.embedding.models.choices import (
-    OutOfTimeError,
+    PARAMETERS,
     SliceChoice,
     cost_unit,
     nothing_is_overbooked,
     total,
 )
 from ryu_psr.planning.embedding.models.cuts import Cuts
-from ryu_psr.planning.embedding.models.scope import Scope, Survey
+from ryu_psr.planning.embedding.models.scope import GivenUpError, Scope, Survey
 from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
 from ryu_psr.planning.solver.search import Answer, solve
-
-PARAMETERS: dict[str, object] = {}
 
 
 @dataclass
@@ -60,6 +58,19 @@ class Joint:
 
     def admit_most(self) -> bool:
         """Admit as many of the heaviest slices as possible, then of the next. True if proven."""
+        try:
+            return self._admit_most()
+        except GivenUpError:
+            return False
+
+    def cheapen(self) -> bool:
+        """Lower the cost, with as many slices of each weight admitted. True if proven least."""
+        try:
+            return self._cheapen()
+        except GivenUpError:
+            return False
+
+    def _admit_most(self) -> bool:
         wanted = Counter(entrant.request.slice.weight for entrant in self._entrants)
         for weight in sorted(wanted, reverse=True):
             while (count := self._counts()[weight]) < wanted[weight]:
@@ -71,7 +82,7 @@ class Joint:
                 counts = {w: n for w, n in self._counts().items() if w > weight}
                 scopes = [entrant.survey.scope(math.inf) for entrant in rivals]
                 answer = self._round(rivals, scopes, counts | {weight: count + 1}, None)
-                if answer is None or not (answer.found or answer.proven):
+                if not (answer.found or answer.proven):
                     return False
                 if not answer.found:
                     break
@@ -79,21 +90,18 @@ class Joint:
                     self._fill()
         return self._sound
 
-    def cheapen(self) -> bool:
-        """Lower the cost, with as many slices of each weight admitted. True if proven least."""
+    def _cheapen(self) -> bool:
         unit = self._unit
         while self.best:
             steps = round(self.cost / unit.size) - 1
             if self.bound > (steps + 0.5) * unit.size:
                 break
-            self._run.report(f"cost {self.cost:g}, at least {self.bound:g}")
             scopes = self._scopes(steps * unit.size)
             if scopes is None:
                 break
             before = self.cost
+            self._run.report(f"cost {before:g}, at least {self.bound:g}")
             answer = self._round(self._entrants, scopes, self._counts(), steps)
-            if answer is None:
-                return False
             if answer.proven and not answer.found:
                 break
             if self._sound and unit.exact:
@@ -135,17 +143,14 @@ class Joint:
         scopes: Sequence[Scope | None],
         counts: Mapping[float, int],
         ceiling: int | None,
-    ) -> Answer | None:
-        """Solve once, and keep the solution or learn why it is none. None if time ran out."""
+    ) -> Answer:
+        """Solve once, and keep the solution or learn why it is none."""
         model, room = cp_model.CpModel(), self._room
-        try:
-            choices = [
-                (entrant, self._choice(model, entrant, scope))
-                for entrant, scope in zip(entrants, scopes, strict=True)
-                if scope
-            ]
-        except OutOfTimeError:
-            return None
+        choices = [
+            (entrant, self._choice(model, entrant, scope))
+            for entrant, scope in zip(entrants, scopes, strict=True)
+            if scope
+        ]
         if any(e.required and not scope for e, scope in zip(entrants, scopes, strict=True)):
             model.add(False)
         self._sound &= nothing_is_overbooked(model, [choice for _, choice in choices], room)

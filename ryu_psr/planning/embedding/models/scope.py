@@ -5,7 +5,7 @@ spares need no variable. Often nothing is left, which is a proof without a solve
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 
 from ryu_psr.planning.embedding.bounds import forced_spares
@@ -22,6 +22,8 @@ MOST_STEPS = 200_000
 """Listing the seatings is given up after trying so many homes."""
 
 Pair = tuple[int, int]
+Way = tuple[int, int]
+"""A switch, and a link by which a path leaves it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +31,8 @@ class LinkScope:
     """`pairs` has the least cost of a route for each two homes, or is None if those are many."""
 
     pairs: dict[Pair, float] | None
-    hops: Sequence[int]
-    spare_hops: Sequence[int]
+    ways: Set[Way]
+    spare_ways: Set[Way]
     spares: float
 
 
@@ -41,6 +43,10 @@ class Scope:
     homes: Sequence[Sequence[int]]
     links: Sequence[LinkScope]
     bound: float
+
+
+class GivenUpError(Exception):
+    """A model was not built to its end: the time limit passed, or it grew too large."""
 
 
 class TooManyError(Exception):
@@ -65,7 +71,7 @@ class Survey:
         self._steps = 0
 
     def scope(self, ceiling: float) -> Scope | None:
-        """None if no placement can cost as little as `ceiling`."""
+        """None if no placement can cost as little as `ceiling`. Raises `GivenUpError`."""
         ceiling *= 1 + 1e-11
         if ceiling < math.inf and None not in self._pairs:
             try:
@@ -77,11 +83,13 @@ class Survey:
             return None
         slack, links = ceiling - bound, []
         for link, wanted in enumerate(self._links):
+            if self._run.expired:
+                raise GivenUpError
             rows = self._away[wanted.ends[0]], self._away[wanted.ends[1]]
             most = self._floors[link] + slack
-            hops, spare_hops = (self._hops(link, *rows, m) for m in (most, most - extra[link]))
+            ways, spare_ways = (self._ways(link, *rows, m) for m in (most, most - extra[link]))
             spares = self._spares(link, self._floors, slack, extra)
-            links.append(LinkScope(self._pairs[link], sorted(hops), sorted(spare_hops), spares))
+            links.append(LinkScope(self._pairs[link], ways, spare_ways, spares))
         return Scope(self._homes, links, bound)
 
     def _by_seatings(self, ceiling: float) -> Scope | None:
@@ -165,21 +173,23 @@ class Survey:
     def _link_scope(
         self, link: int, most: dict[Pair, tuple[float, float]], spares: float
     ) -> LinkScope:
-        hops: set[int] = set()
-        spare_hops: set[int] = set()
+        ways: set[Way] = set()
+        spare_ways: set[Way] = set()
         for pair, (route, spare) in most.items():
             rows = self._distances.row(pair[0]), self._distances.row(pair[1])
-            hops |= self._hops(link, *rows, route)
-            spare_hops |= self._hops(link, *rows, spare) if spares else set()
+            ways |= self._ways(link, *rows, route)
+            spare_ways |= self._ways(link, *rows, spare) if spares else set()
         pairs = {pair: price for pair, price in (self._pairs[link] or {}).items() if pair in most}
-        return LinkScope(pairs, sorted(hops), sorted(spare_hops), spares)
+        return LinkScope(pairs, ways, spare_ways, spares)
 
-    def _hops(self, link: int, here: list[float], there: list[float], most: float) -> set[int]:
-        """The substrate links on any route that costs `most` or less."""
+    def _ways(
+        self, link: int, here: Sequence[float], there: Sequence[float], most: float
+    ) -> set[Way]:
+        """The steps of any route that costs `most` or less."""
         room, bandwidth = self._room, self._links[link].bandwidth
         reach = most / bandwidth if bandwidth else math.inf
         return {
-            hop
+            (switch, hop)
             for switch, pairs in enumerate(room.substrate.adjacency)
             if here[switch] + there[switch] <= reach and here[switch] < math.inf
             for other, hop in pairs
