@@ -33,7 +33,7 @@ class Frontier:
         self._room, self._needed, self._blocked = room, bandwidth - SLACK, blocked
         self.reached = dict.fromkeys(starts, 0.0)
         self.radius = 0.0
-        self._ring = sorted(self.reached, reverse=True)
+        self._ring = list(self.reached)
         self._rings: dict[float, list[int]] = {}
         self._radii: list[float] = []
         self._trail: dict[int, int] = {}  # the link by which each switch was reached
@@ -60,7 +60,16 @@ class Frontier:
 
     def path_to(self, other: "Frontier") -> Hops | None:
         length, meeting = self.meet(other)
-        return None if length == inf else self.back(meeting)[::-1] + other.back(meeting)
+        if length == inf:
+            return None
+        # Beside a huge cost a tiny one rounds away. A loop is then no longer than a path, so the
+        # two halves are joined at the first switch that will do.
+        switch, links = meeting, self._room.substrate.links
+        while switch in self._trail:
+            switch = links[self._trail[switch]].other(switch)
+            if switch in other.reached and self.reached[switch] + other.reached[switch] <= length:
+                meeting = switch
+        return self.back(meeting)[::-1] + other.back(meeting)
 
     def back(self, switch: int) -> Hops:
         """The path from a switch that was reached to its start."""
@@ -74,6 +83,7 @@ class Frontier:
     def __iter__(self) -> Iterator[tuple[int, float]]:
         """The switches yet to be explored, with their distances, nearest first."""
         while (radius := self.radius) < inf:
+            self._ring.sort(reverse=True)
             for switch in reversed(self._ring):
                 if self.reached[switch] == radius:
                     yield switch, radius
@@ -85,28 +95,28 @@ class Frontier:
         adjacency, lengths, free = room.substrate.adjacency, room.substrate.lengths, room.bandwidth
         reached, trail, radius = self.reached, self._trail, self.radius
         ring, rings = self._ring, self._rings
-        best, meeting = inf, -1
+        best, meeting, length = inf, -1, -1.0
         while ring and best > enough:
             if reached[switch := ring.pop()] < radius:
                 continue
             for neighbour, link in adjacency[switch]:
-                further = radius + lengths[link]
-                if neighbour in reached and reached[neighbour] <= further:
-                    continue
                 if free[link] < needed or link in blocked:
                     continue
-                reached[neighbour], trail[neighbour] = further, link
-                if further in rings:
-                    rings[further].append(neighbour)
-                else:
-                    rings[further] = [neighbour]
-                    heappush(self._radii, further)
-                if neighbour in goals and further + goals[neighbour] < best:
-                    best, meeting = further + goals[neighbour], neighbour
-        if not ring:
+                if lengths[link] != length:
+                    length = lengths[link]
+                    if (further := radius + length) not in rings:
+                        rings[further] = []
+                        heappush(self._radii, further)
+                    outer = rings[further]
+                if neighbour not in reached or further < reached[neighbour]:
+                    reached[neighbour] = further
+                    trail[neighbour] = link
+                    outer.append(neighbour)
+                    if neighbour in goals and further + goals[neighbour] < best:
+                        best, meeting = further + goals[neighbour], neighbour
+        while not self._ring and self.radius < inf:
             self.radius = heappop(self._radii) if rings else inf
             self._ring = rings.pop(self.radius, ring)
-            self._ring.sort(reverse=True)
         return best, meeting
 
 
@@ -127,7 +137,7 @@ def nearest_path(
     """Like `cheapest_path`, to the nearest switch in `ends` other than `start`."""
     near = Frontier(room, (start,), bandwidth, blocked)
     if len(ends) <= FEW_ENDS:
-        return near.path_to(Frontier(room, ends - {start}, bandwidth, blocked))
+        return near.path_to(Frontier(room, sorted(ends - {start}), bandwidth, blocked))
     for switch, _ in near:
         if switch in ends and switch != start:
             return near.back(switch)[::-1]

@@ -1,4 +1,6 @@
 from collections import Counter
+from itertools import combinations
+from random import Random
 
 import networkx as nx
 import pytest
@@ -6,7 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ryu_psr.planning.flows import most_paths
-from ryu_psr.planning.paths import FEW_ENDS, cheapest_path, nearest_path, outward
+from ryu_psr.planning.paths import (
+    FEW_ENDS,
+    Frontier,
+    cheapest_path,
+    nearest_path,
+    outward,
+    path_or_wall,
+)
 from ryu_psr.planning.room import Room
 from tests.networks import TRAP, damage, substrate, substrates
 
@@ -50,6 +59,25 @@ def test_agrees_with_networkx_on_a_larger_graph():
 def test_no_bandwidth_still_needs_working_links(failed):
     line = substrate(nx.path_graph(3))
     assert cheapest_path(Room(line, damage=damage(line, **failed)), 0, 2, 0) is None
+
+
+@pytest.mark.parametrize("costs", [[1], [1, 2, 0.3], [0, 0, 1e-6, 1, 1e12]])
+def test_searches_that_are_resumed_still_find_cheapest_paths_without_loops(costs):
+    rng, graph = Random(0), nx.connected_watts_strogatz_graph(30, 3, 0.5, seed=0)
+    graph.add_edges_from(rng.sample(range(30), 2) for _ in range(10))
+    nx.set_edge_attributes(graph, {edge: rng.choice(costs) for edge in graph.edges}, "weight")
+    base = substrate([(a, b, 100, cost) for a, b, cost in graph.edges(data="weight")])
+    searches = [Frontier(Room(base), [switch], 1) for switch in range(30)]
+    least = dict(nx.all_pairs_dijkstra_path_length(graph))
+    for a, b in combinations(range(30), 2):
+        found = measure(base, a, searches[a].path_to(searches[b]))
+        assert found[:2] == (b, pytest.approx(least[a][b]))
+
+
+def test_a_search_that_fails_names_the_full_links_in_its_way():
+    base = substrate([(0, 1), (1, 2, 5), (0, 2), (2, 3), (2, 4), (2, 5), (3, 6)])
+    wall = path_or_wall(Room(base, damage=damage(base, links=[(0, 2)])), 0, 6, 10)
+    assert (wall.inside, wall.links) == ({0, 1}, [1])
 
 
 def test_nearest_of_several_ends_is_never_the_start():

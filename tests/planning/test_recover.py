@@ -53,12 +53,17 @@ def down(embedding):
     }
 
 
-@every_method
 @given(cases, objectives, st.data())
-def test_one_failure_after_another(method, case, objective, data):
+def test_one_failure_after_another(case, objective, data):
     net, first = case
-    before = embed(net)
-    for failed in (first, data.draw(damages(net.substrate)), NO_DAMAGE):
+    before, failures = embed(net), (first, data.draw(damages(net.substrate)), NO_DAMAGE)
+    for method in METHODS:
+        check_in_turn(before, failures, method, objective)
+
+
+def check_in_turn(before, failures, method, objective):
+    net = before.network
+    for failed in failures:
         untouched = deepcopy((before.placements, before.load))
         recovery = recover(before, failed, method=method, objective=objective)
         hit, left = down(before.under(failed)), down(recovery)
@@ -69,7 +74,9 @@ def test_one_failure_after_another(method, case, objective, data):
         assert recovery.penalty == sum(link.penalty for link in left.values())
         recount = Embedding.of(net, recovery.placements.values()).load
         assert recovery.load.bandwidth == pytest.approx(recount.bandwidth)
-        assert recovery.load.broken == recount.broken
+        assert recovery.load.cpu == pytest.approx(recount.cpu)
+        assert replace(recovery.load, bandwidth=recount.bandwidth, cpu=recount.cpu) == recount
+        assert recovery.bound <= (len(left) if objective == "fair" else recovery.penalty)
         before = recovery
 
 
@@ -83,11 +90,15 @@ def test_fast_leaves_no_link_down_that_would_fit(case, objective):
         assert cheapest_path(room, *ends, link.bandwidth) is None
 
 
-@every_method
 @given(cases, st.tuples(st.integers(0, 1), st.integers(0, 1)), st.frozensets(st.integers(0, 4)))
-def test_limits_hold(method, case, max_moves, avoid):
-    net, failed = case
-    before = embed(net)
+def test_limits_hold(case, max_moves, avoid):
+    before = embed(case[0])
+    for method in METHODS:
+        check_limits(before, case[1], method, max_moves, avoid)
+
+
+def check_limits(before, failed, method, max_moves, avoid):
+    net = before.network
     recovery = recover_within(
         before, failed, objective="fair", method=method, max_moves=max_moves, avoid=avoid
     )

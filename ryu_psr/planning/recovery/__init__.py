@@ -58,6 +58,7 @@ def recover_within(
 
     At most `max_moves` (ordinary nodes, datacenter nodes) move, over all slices. The switches in
     `avoid` forward but cannot be programmed: they keep what they have and get nothing new.
+    No method brings back more once what is down equals the result's `bound`.
     """
     problem = Problem(embedding, damage, objective, max_moves, avoid)
     return _solve(problem, method, Run(time_limit))

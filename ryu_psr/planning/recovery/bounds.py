@@ -13,7 +13,9 @@ from ryu_psr.model import SLACK
 from ryu_psr.planning.paths import Wall, path_or_wall
 from ryu_psr.planning.recovery.freedom import Freedom
 from ryu_psr.planning.recovery.outage import HitSlice, Leg, Outage, weight_of
+from ryu_psr.planning.solver.units import Unit
 
+_MOST_SEARCHES = 64  # or after a disaster the bound would take longer than the recovery
 _MANY_PLACES = 64  # a node with more is taken to have some on both sides of any wall
 
 _End = tuple[HitSlice, int]
@@ -51,7 +53,7 @@ def least_loss(outage: Outage) -> Bound:
             counted |= crossing
             if lost >= weight_of(crossing.intersection(down)) - SLACK:
                 settled |= crossing
-    return Bound(min(loss, weight_of(down)), settled)
+    return Bound(min(round(loss, 9), weight_of(down)), settled)
 
 
 def _ends(legs: Sequence[Leg]) -> set[_End]:
@@ -61,12 +63,11 @@ def _ends(legs: Sequence[Leg]) -> set[_End]:
 def _walls(outage: Outage, skipped: Set[Leg]) -> Iterator[Wall]:
     """The different walls in the way of the legs that are down."""
     seen = set()
-    for leg in outage.routable():
-        if leg not in skipped:
-            wall = path_or_wall(outage.room, *leg.ends, leg.link.bandwidth)
-            if isinstance(wall, Wall) and (inside := frozenset(wall.inside)) not in seen:
-                seen.add(inside)
-                yield wall
+    for leg in islice((leg for leg in outage.routable() if leg not in skipped), _MOST_SEARCHES):
+        wall = path_or_wall(outage.room, *leg.ends, leg.link.bandwidth)
+        if isinstance(wall, Wall) and (inside := frozenset(wall.inside)) not in seen:
+            seen.add(inside)
+            yield wall
 
 
 def _sides(switches: Sequence[int], inside: Set[int]) -> set[bool]:
@@ -100,10 +101,9 @@ def _lost(choices: Sequence[_Choice], crossing: Set[Leg], gates: Sequence[float]
     """
     widths = {leg.link.bandwidth for leg in crossing} - {0}
     widest_gate = max(gates, default=-math.inf) + SLACK
-    usable = [gate + SLACK for gate in gates if gate + SLACK >= min(widths, default=0)]
-    if widths and all(width % 1 == 0 for width in widths):
-        step = math.gcd(*map(int, widths))
-        usable = [gate // step * step for gate in usable]
+    usable = [gate for gate in gates if gate + SLACK >= min(widths, default=0)]
+    step = Unit.of(widths)
+    capacity = sum(step.have(gate) * step.size if step.exact else gate + SLACK for gate in usable)
 
     def bound(toll: float) -> float:
         def paid(leg: Leg) -> float:
@@ -111,9 +111,8 @@ def _lost(choices: Sequence[_Choice], crossing: Set[Leg], gates: Sequence[float]
             return leg.weight if width > widest_gate else min(leg.weight, toll * width)
 
         least = (min([sum(map(paid, legs)) for legs in choice]) for choice in choices)
-        return sum(least) - toll * sum(usable)
+        return sum(least) - toll * capacity
 
     tolls = {leg.weight / leg.link.bandwidth for leg in crossing if leg.link.bandwidth}
-    best = max(map(bound, {0.0, *tolls}))
-    whole = all(leg.weight % 1 == 0 for leg in crossing)
-    return math.ceil(best * (1 - 1e-12) - SLACK) if whole else best
+    best, unit = max(map(bound, {0.0, *tolls})), Unit.of(leg.weight for leg in crossing)
+    return math.ceil(best / unit.size - 1e-4) * unit.size if unit.exact else best

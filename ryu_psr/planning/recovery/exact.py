@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ryu_psr.planning.solver.search import Answer, Describe
 
 _EFFORT = 10  # of the local search, which finds good solutions far sooner than the solver does
-_PARAMETERS = {"linearization_level": 2}
+_PARAMETERS = {"linearization_level": 2, "exploit_best_solution": True, "use_erwa_heuristic": True}
 
 
 def recover(outage: Outage, run: Run) -> None:

@@ -10,10 +10,12 @@ from ryu_psr.model import SLACK
 from ryu_psr.planning.paths import Wall, path_or_wall
 from ryu_psr.planning.recovery import greedy
 from ryu_psr.planning.recovery.bounds import least_loss
-from ryu_psr.planning.recovery.outage import Leg, Outage, Stranded, weight_of
+from ryu_psr.planning.recovery.outage import Leg, Outage, Outcome, Stranded, weight_of
 from ryu_psr.planning.run import Run
 
-_PATIENCE = 16  # rounds with no gain before the search ends, and two more for each leg hit
+_PATIENCE = 16  # rounds with no gain before the search ends
+_PATIENCE_PER_LEG = 2  # more for each leg hit, but fewer where paths take longer to find
+_SMALL_NETWORK = 100  # switches
 _MOST_WORK = 20_000  # rounds times legs hit, so that a disaster gets fewer of its longer rounds
 _MOST_WALLS = 6  # that one leg breaks through in one round
 _REHOME_CHANCE = 0.6
@@ -26,11 +28,12 @@ def improve(outage: Outage, run: Run, effort: int = 1) -> None:
     if outage.meets_bound():
         return
     search = _Search(outage, Random(run.seed))
-    best = current = outage.outcome()
-    least = rank = start = outage.rank()
-    idle, patience = 0, effort * (_PATIENCE + 2 * len(outage.hit))
+    first = best = current = outage.outcome()
+    least = rank = outage.rank()
+    per_leg = _PATIENCE_PER_LEG * min(1, _SMALL_NETWORK / len(outage.room.substrate.switches))
+    idle, patience = 0, effort * (_PATIENCE + per_leg * len(outage.hit))
     for _ in range(effort * _MOST_WORK // len(outage.hit)):
-        if idle == patience or outage.meets_bound() or run.expired:
+        if idle >= patience or outage.meets_bound() or run.expired:
             break
         idle += 1
         down = outage.down()
@@ -45,8 +48,8 @@ def improve(outage: Outage, run: Run, effort: int = 1) -> None:
         if rank < least:
             best, least = current, rank
     outage.adopt(best)
-    if least < start:
-        _shorten(outage)
+    if best is not first:
+        _shorten(outage, first)
 
 
 def _tighten(outage: Outage) -> set[Leg]:
@@ -56,10 +59,10 @@ def _tighten(outage: Outage) -> set[Leg]:
     return bound.settled
 
 
-def _shorten(outage: Outage) -> None:
+def _shorten(outage: Outage, first: Outcome) -> None:
     """Take back the detours that the search no longer needs, and use the room that this frees."""
-    for leg in outage.hit:
-        if (old := leg.hops) is not None:
+    for leg, at_first in zip(outage.legs, first.hops, strict=True):
+        if (old := leg.hops) and old != at_first:
             outage.take_down([leg])
             outage.bring_up({leg: greedy.path_apart(outage, leg, leg.ends, {}) or old})
     greedy.recover_all(outage)

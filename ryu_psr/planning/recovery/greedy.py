@@ -1,7 +1,7 @@
 """The first pass of `fast`: each node to its best home, and each leg onto its cheapest path."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import islice
 from math import inf
 from typing import NamedTuple
@@ -24,12 +24,31 @@ class _Merit(NamedTuple):
     saving: float  # minus the price
 
 
+_Searches = Callable[[int, float], Frontier]
+
+
+def _searches(outage: Outage) -> _Searches:
+    """One search for each switch and bandwidth, resumed whenever it is asked for again.
+
+    As long as nothing is released, it may promise too much but never too little.
+    """
+    kept: dict[tuple[int, float], Frontier] = {}
+
+    def search(switch: int, bandwidth: float) -> Frontier:
+        if (switch, bandwidth) not in kept:
+            kept[switch, bandwidth] = Frontier(outage.room, (switch,), bandwidth)
+        return kept[switch, bandwidth]
+
+    return search
+
+
 def recover_all(outage: Outage) -> None:
+    searches = _searches(outage)
     # A move that brings back no link waits, as it may use up the CPU or the last allowed move
     # that another needs. By then a neighbour may also have found a home to steer by.
     for must_gain in (True, False):
         for stranded in moves.without_switch(outage):
-            move = best_move(outage, stranded)
+            move = best_move(outage, stranded, (), searches)
             if move and (move.paths or not must_gain):
                 moves.make(outage, stranded, move)
     for leg in by_yield(outage.routable()):
@@ -65,7 +84,9 @@ def shortlist(outage: Outage, stranded: Stranded) -> list[int]:
     return list(islice(near, NEAREST_HOMES)) or homes
 
 
-def best_move(outage: Outage, stranded: Stranded, keep: Sequence[Leg] = ()) -> Move | None:
+def best_move(
+    outage: Outage, stranded: Stranded, keep: Sequence[Leg], searches: _Searches | None = None
+) -> Move | None:
     """The home that brings back the most, all of `keep` among it, or None if there is none.
 
     One search from each home and one from each neighbour give every distance between them. That
@@ -73,7 +94,7 @@ def best_move(outage: Outage, stranded: Stranded, keep: Sequence[Leg] = ()) -> M
     """
     legs = by_yield(moves.anchored(outage, stranded))
     outlook = moves.Outlook(outage, stranded, partial(shortlist, outage))
-    frontier = cache(lambda switch, bandwidth: Frontier(outage.room, (switch,), bandwidth))
+    frontier = searches or _searches(outage)
     targets = {leg: frontier(stranded.far_end(leg), leg.link.bandwidth) for leg in legs}
 
     def hope(switch: int) -> _Merit:

@@ -238,4 +238,5 @@ class Outage:
 
 
 def weight_of(legs: Iterable[Leg]) -> float:
-    return math.fsum([leg.weight for leg in legs])
+    """The sum without its rounding noise, which must not decide between equal outcomes."""
+    return round(math.fsum([leg.weight for leg in legs]), 9)

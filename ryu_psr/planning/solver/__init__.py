@@ -1,4 +1,4 @@
 """The pieces that every CP-SAT model shares.
 
-OR-Tools takes about a second to import, so import this package only when a model is needed.
+OR-Tools takes about a second to import, so import `routes` and `search` only to build a model.
 """

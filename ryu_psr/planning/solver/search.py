@@ -51,6 +51,9 @@ def solve(
     with ThreadPoolExecutor(1) as thread:
         search = thread.submit(solver.solve, model, describe and _Reporter(run, describe))
         try:
+            # A signal that reaches another thread does not wake this one, so it wakes itself.
+            while not search.done():
+                wait([search], timeout=0.05)
             status = search.result()
         finally:
             while not search.done():

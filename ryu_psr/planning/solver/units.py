@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ryu_psr.model import SLACK
+
 _MOST_DIGITS = 6
 _LARGEST = 10**9  # times the number of variables, this must stay within 64 bits
 
@@ -40,4 +42,4 @@ class Unit(NamedTuple):
 
     def have(self, amount: float) -> int:
         """The whole steps in a finite supply."""
-        return math.floor(amount / self.size + 1e-6)
+        return math.floor((amount + SLACK) / self.size)
