@@ -1,13 +1,18 @@
 """The control core on a network of switch models, with a clock that the test turns."""
 
+import pickle
 from collections import Counter, defaultdict, deque
+from copy import copy as shallow_copy
 from dataclasses import replace
 from typing import NamedTuple
+from unittest import mock
 
-from ryu_psr.control import messages
+from ryu_psr.control import messages, records
 from ryu_psr.control.core import Core
+from ryu_psr.control.deciding import orders
 from ryu_psr.forwarding.overlay import End
-from ryu_psr.forwarding.rules import CONTROLLER
+from ryu_psr.forwarding.pipeline import DESTINATION, SOURCE
+from ryu_psr.forwarding.rules import CONTROLLER, Flow
 from tests.switch_model import BROADCAST, Frame, SwitchModel
 
 TICK = 0.02
@@ -33,20 +38,35 @@ def with_hosts(network, **settings):
             for n, node in enumerate(tenant.nodes)
         )
         slices[name] = replace(tenant, nodes=nodes)
+    settings = {"time_limit_s": 0.05} | settings
     return replace(network, slices=slices, settings=replace(network.settings, **settings))
+
+
+def _is_learned(match):
+    return (match.table == DESTINATION and match.eth_dst) or (
+        match.table == SOURCE and match.eth_src
+    )
+
+
+def _copied(value):
+    return pickle.loads(pickle.dumps(value))
 
 
 class Simulation:
     """Builds `network`, and gives the core `file`, which is the same unless it is given."""
 
-    def __init__(self, network, file=..., *, start=True):
+    def __init__(self, network, file=..., *, start=True, core=None):
         self.substrate = network.substrate
         self.file = network if file is ... else file
-        self.core = Core(self.file, key=b"test")
+        self.core = core or Core(self.file, key=b"test")
+        self.stored, self.published = {}, []
+        self.storing = self.thinking = self.running = True
         self.now = 0.0
         self.dpids = [switch.dpid for switch in self.substrate.switches]
         self.switches = {dpid: SwitchModel() for dpid in self.dpids}
         self.ports = {dpid: {} for dpid in self.dpids}
+        for dpid, switch in self.switches.items():
+            switch.live = lambda port, dpid=dpid: self.ports[dpid][port].up
         self.connected, self.dead, self.stalled, self.silent = set(), set(), set(), set()
         self.peer, self.cables, self.hosts = {}, [], []
         self.overheard = defaultdict(list)  # probes that left by a port with no cable
@@ -87,7 +107,7 @@ class Simulation:
         self.dead.discard(dpid)
         self.connected.add(dpid)
         ports, rules = self.ports[dpid].values(), self.switches[dpid].rules.values()
-        self._tell(messages.Connected(dpid, f"s{switch}", list(ports), list(rules)))
+        self._tell(messages.Connected(dpid, list(rules), 0, f"s{switch}", list(ports)))
 
     def disconnect(self, switch):
         dpid = self.dpids[switch]
@@ -120,6 +140,64 @@ class Simulation:
         for link in damage.links:
             self.cut(link)
 
+    # The controller
+
+    def restart(self, order=None):
+        """Kill the controller. A new one reads the store, and the switches connect in `order`."""
+        connected = [n for n, dpid in enumerate(self.dpids) if dpid in self.connected - self.dead]
+        self._events.clear()
+        self._queued.clear()
+        self.connected.clear()
+        self.core = Core(self.file, b"another", records.read(self.stored, "the store"))
+        self.running = True
+        for switch in connected if order is None else order:
+            self.connect(switch)
+            self.run(TICK)
+
+    def rules_from_scratch(self):
+        """What a new controller with the same store puts on switches that are all empty."""
+        twin = shallow_copy(self)
+        twin.switches = {dpid: SwitchModel() for dpid in self.dpids}
+        twin.connected, twin.stored = set(self.connected), dict(self.stored)
+        twin.installs, twin.published, twin.after_install = [], [], lambda: None
+        twin._queued, twin._events, twin.thinking = defaultdict(deque), deque(), False
+        twin.restart()
+        twin.settle()
+        return twin.rules()
+
+    def rules(self):
+        """The rules of the working switches, less those for learned addresses."""
+        return {
+            (dpid, rule)
+            for dpid in set(self.dpids) - self.dead
+            for rule in self.switches[dpid].rules.values()
+            if not (isinstance(rule, Flow) and _is_learned(rule.match))
+        }
+
+    def sent(self):
+        """The rules that were added, changed or removed since the last call."""
+        rules = [rule for b in self.installs for rule in (*b.add, *b.modify, *b.remove)]
+        self.installs.clear()
+        return rules
+
+    def order(self, order, *arguments, **options):
+        """Carry out one of `control.deciding.orders`, on a copy as the worker does."""
+        state = _copied(order(_copied(self.core.state), *arguments, **options))
+        self.core.changes |= records.of_orders(state.orders)
+        self.core.adopt(state, "ordered", self.now)
+        self._store()
+
+    def reload(self, file):
+        with mock.patch.object(orders, "load_network", return_value=file):
+            self.order(orders.reload, "network.yaml", {})
+        self.file = file
+
+    def rest(self):
+        """Settle, and wait until the worker is done and the old rules have gone."""
+        self.settle()
+        self.run_until(lambda: not (self.status.planning or self.status.not_ready))
+        self.run(0.6)
+
     # Time
 
     def run(self, seconds):
@@ -140,7 +218,11 @@ class Simulation:
 
     def settle(self):
         """Run until the core sees what is really broken, and its rules are confirmed."""
-        self.run_until(lambda: self._seen() == self._truth() and not self.status.not_ready)
+        self.run_until(lambda: self.settled)
+
+    @property
+    def settled(self):
+        return self._seen() == self._truth() and not self.status.not_ready
 
     @property
     def status(self):
@@ -202,17 +284,35 @@ class Simulation:
             self._events.append(event)
 
     def _step(self):
-        for command in self.core.step(self.now):
+        if not self.running:
+            self._events.clear()
+            return
+        if self.thinking and (job := self.core.job):
+            self.core.answer(job, _copied(_copied(job)()), self.now)
+        commands = self.core.step(self.now)
+        self._store()
+        for command in commands:
             if command.dpid in self.connected:
                 self._queued[command.dpid].append(command)
         for dpid, queue in self._queued.items():
             while queue and dpid not in self.dead and dpid not in self.stalled:
                 self._obey(queue.popleft())
 
+    def _store(self):
+        changes, self.core.changes = self.core.changes, {}
+        for key, make in changes.items() if self.storing else ():
+            self.stored.pop(key, None)
+            if make:
+                self.stored[key] = make()
+        self.published += self.core.journal.events
+        self.core.journal.events.clear()
+
     def _obey(self, command):
         dpid = command.dpid
         if isinstance(command, messages.Echo):
             self._tell(messages.EchoReply(dpid))
+        elif isinstance(command, messages.Read):
+            self._tell(messages.Listed(dpid, list(self.switches[dpid].rules.values()), 0))
         elif isinstance(command, messages.Install):
             self.installs.append(command)
             for rule in self.switches[dpid].install(command):

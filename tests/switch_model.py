@@ -31,13 +31,14 @@ class SwitchModel:
     def __init__(self):
         self.rules = {}
         self.refuses = lambda rule: False
+        self.live = lambda port: True
 
     def install(self, batch):
         """Apply a batch, and return the rules that it refused."""
         refused = []
         for rule in batch.remove:
             self.rules.pop(rule.slot, None)
-        for rule in sorted([*batch.add, *batch.modify], key=lambda rule: isinstance(rule, Flow)):
+        for rule in sorted([*batch.add, *batch.modify], key=_depth):
             if not isinstance(rule, Flow):
                 assert (rule.slot in self.rules) == (rule in batch.modify), f"add or modify: {rule}"
             if self.refuses(rule) or not self.rules.keys() >= _names(rule):
@@ -85,7 +86,12 @@ class SwitchModel:
             if kind == "output" and value != in_port:
                 out.append((in_port if value == IN_PORT else value, frame))
             elif kind == "group":
-                for bucket in self.rules["group", value].buckets:
+                _, buckets, watch = self.rules["group", value]
+                if watch:
+                    buckets = [
+                        b for b, port in zip(buckets, watch, strict=True) if self.live(port)
+                    ][:1]
+                for bucket in buckets:
                     assert len({action.kind for action in bucket}) == len(bucket), "an action set"
                     self._apply(bucket, in_port, frame, out)
             elif kind != "output":
@@ -102,9 +108,15 @@ def _retag(tags, kind, value):
     return (*top, *inner)
 
 
+def _depth(rule):
+    return isinstance(rule, Flow), bool(_names(rule))
+
+
 def _names(rule):
     """The groups and meters that a rule needs."""
-    if not isinstance(rule, Flow):
+    if isinstance(rule, Meter):
         return set()
+    if isinstance(rule, Group):
+        return {action for bucket in rule.buckets for action in bucket if action.kind == "group"}
     names = {("group", value) for kind, value in rule.actions if kind == "group"}
     return names if rule.meter is None else names | {("meter", rule.meter)}

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from ryu_psr.cli import orders
 from ryu_psr.cli.audit import audit
 from ryu_psr.cli.bench import bench
 from ryu_psr.cli.check import check
@@ -19,7 +20,7 @@ from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.plan import plan
 from ryu_psr.cli.recover import recover
-from ryu_psr.cli.status import status
+from ryu_psr.cli.status import events, repairs, status
 from ryu_psr.model import InputError
 
 app = typer.Typer(
@@ -35,6 +36,14 @@ app.command()(recover)
 app.command()(plan)
 app.command()(audit)
 app.command()(status)
+app.command()(events)
+app.command()(repairs)
+app.command()(orders.reload)
+app.command()(orders.drain)
+app.command()(orders.undrain)
+app.command()(orders.reroute)
+app.add_typer(orders.slice_app, name="slice")
+app.add_typer(orders.report_app, name="report")
 app.command()(demo)
 app.command()(lab)
 app.add_typer(bench, name="bench")

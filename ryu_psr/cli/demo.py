@@ -7,15 +7,15 @@ import typer
 
 from ryu_psr.cli.lab import Datapath, DatapathOption, running_lab
 from ryu_psr.cli.options import Json
-from ryu_psr.cli.output import print_json, print_line, print_slices
+from ryu_psr.cli.output import parts, print_json, print_line, print_slices
 
 
 def demo(datapath: DatapathOption = Datapath.USER, as_json: Json = False) -> None:
     """Break a 24-switch network under real traffic, and watch it heal.
 
-    Needs Mininet and Open vSwitch. Exits with 1 if traffic does not come back.
+    Needs Mininet and Open vSwitch. Exits with 1 if traffic does not come back as promised.
     """
-    from ryu_psr.lab.demo import NETWORK, busiest_link, measure
+    from ryu_psr.lab.demo import DISASTER, NETWORK, busiest_link, measure
 
     say: Callable[[str], None] = (lambda _: None) if as_json else print_line
     failures: list[dict[str, Any]] = []
@@ -37,14 +37,37 @@ def demo(datapath: DatapathOption = Datapath.USER, as_json: Json = False) -> Non
         home = lab.slices()["video"]["nodes"]["cache"]
         fail(f"kill switch {home}", "which holds the video cache", lambda: lab.kill(home))
         slices = lab.slices()
+        if not as_json:
+            print_slices(slices)
+        say("Mend both. Then a storm takes a whole region, and the controller plans the repairs.")
+        lab.mend(a, b)
+        lab.revive(home)
+        stages = []
+        for stage in lab.disaster(DISASTER):
+            stages.append(stage)
+            for line in _stage_report(stage):
+                say(line)
 
+    kept = all(stage["carrying"] == stage["promised"] for stage in stages)
     healed = all(stream["flowing"] for failure in failures for stream in failure["streams"])
     if as_json:
-        print_json({"healed": healed, "failures": failures, "slices": slices})
+        print_json({"healed": healed, "failures": failures, "slices": slices, "stages": stages})
     else:
-        print_slices(slices)
+        say("")
+        say("Every stage went as planned." if kept else "A stage did not go as planned.")
         say("All traffic came back." if healed else "Some traffic did not come back.")
-    raise typer.Exit(0 if healed else 1)
+    raise typer.Exit(0 if healed and kept else 1)
+
+
+def _stage_report(stage: Mapping[str, Any]) -> list[str]:
+    failed, carrying = stage["failed"], ", ".join(stage["carrying"]) or "no slice"
+    work = f"repair {', '.join(parts(stage['repaired']))}"
+    if not stage["stage"]:
+        work = f"{len(failed['switches'])} switches and {len(failed['links'])} links are down"
+    verdict = "as planned"
+    if stage["carrying"] != stage["promised"]:
+        verdict = f"BUT THE PLAN SAID {', '.join(stage['promised']) or 'none'}"
+    return [f"  Stage {stage['stage']}: {work}", f"    packets pass in {carrying}, {verdict}"]
 
 
 def _report(failure: Mapping[str, Any]) -> list[str]:

@@ -34,6 +34,20 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count} {noun if count == 1 else plural or noun + 's'}"
 
 
+def parts(named: Mapping[str, Sequence[Any]]) -> list[str]:
+    """Each element of a list such as a damage file's `failed`, in words.
+
+    >>> parts({"switches": ["s1"], "links": [["s1", "s2"], "north"]})
+    ['switch s1', 'link s1--s2', 'link north']
+    """
+    nouns = {"switches": "switch", "links": "link", "datacenters": "datacenter"}
+    return [
+        f"{noun} {name if isinstance(name, str) else '--'.join(name)}"
+        for kind, noun in nouns.items()
+        for name in named.get(kind, ())
+    ]
+
+
 def print_line(text: str) -> None:
     _write(sys.stdout, printable(text) + "\n")
 

@@ -1,90 +1,111 @@
-"""`ryu-psr status`"""
+"""The commands that look at a running controller: `status`, `repairs` and `events`."""
 
 import json
-import os
+import time
+from collections.abc import Mapping
 from typing import Annotated, Any
-from urllib.parse import urlsplit
 
 import typer
 
+from ryu_psr.cli.client import Api, Client
 from ryu_psr.cli.options import Json
 from ryu_psr.cli.output import (
+    counted,
+    parts,
     print_json,
     print_line,
     print_problems,
     print_slices,
+    print_table,
     print_warnings,
     tally,
 )
-from ryu_psr.model import InputError, Settings
-
-Api = Annotated[
-    str | None,
-    typer.Option(
-        metavar="HOST:PORT",
-        help="The controller's API. Default: as in the file RYU_PSR_CONFIG, or 127.0.0.1:8080.",
-    ),
-]
 
 
 def status(api: Api = None, as_json: Json = False) -> None:
-    """Show what a running controller sees. Exits with 0 if it is ready and all slices are up."""
-    from http.client import HTTPException
+    """Show what a running controller sees.
 
-    host, port = _address(api)
-    try:
-        report: dict[str, Any] = {}
-        for route in "/readyz", "/api/v1/topology", "/api/v1/slices":
-            report |= _get(host, port, route)
-        if not report.keys() >= {"ready", "switches", "links", "warnings", "slices"}:
-            raise ValueError
-    except (OSError, HTTPException, ValueError, TypeError) as error:
-        cause = error.strerror or error if isinstance(error, OSError) else "something else does"
-        print_problems([f"no controller answers at {host}:{port}: {cause}"])
-        raise typer.Exit(1) from None
+    Exits with 0 if it is ready, has no errors, and all slices are up.
+    """
+    client = Client(api)
+    report = client.ask("GET", "status", expect="ready")
+    report |= client.ask("GET", "topology", expect="switches")
+    report |= client.ask("GET", "slices", expect="slices")
+    report["drained"] = client.ask("GET", "drains", expect="switches")
     if as_json:
         print_json(report)
     else:
         _show(report)
-    if not report["ready"] or any(entry["state"] != "up" for entry in report["slices"].values()):
-        raise typer.Exit(1)
+    all_up = all(entry["state"] == "up" for entry in report["slices"].values())
+    raise typer.Exit(0 if report["ready"] and all_up and not report["errors"] else 1)
 
 
-def _address(api: str | None) -> tuple[str, int]:
-    if api is None:
-        if not (path := os.environ.get("RYU_PSR_CONFIG")):
-            return Settings().api
-        from ryu_psr.files import load_network
+def repairs(api: Api = None, as_json: Json = False) -> None:
+    """Show a running controller's repair plan, and what to repair next."""
+    client = Client(api)
+    while (report := client.ask("GET", "plan", expect="plan"))["planning"] and not report["plan"]:
+        time.sleep(0.1)
+    if as_json:
+        print_json(report)
+    elif report["plan"] is None:
+        failed = client.ask("GET", "damage", expect="failed")["failed"]
+        print_line("There is no plan yet." if any(failed.values()) else "Nothing is down.")
+    else:
+        _show_plan(report["plan"], report["stage"])
+        due = ", ".join(parts(report["next"] or {})) or "nothing"
+        print_line(f"This is stage {report['stage']}. Repair next: {due}.")
+        if not report["following"]:
+            print_line("No budgets were reported, so this assumes one repair of each kind a stage.")
 
-        return load_network(path).settings.api
-    try:
-        url = urlsplit(api if "//" in api else f"http://{api}")
-        if url.scheme == "http" and url.hostname and url.port:
-            return url.hostname, url.port
-    except ValueError:
-        pass
-    raise InputError(f'--api: "{api}" is not of the form HOST:PORT')
+
+def events(
+    follow: Annotated[bool, typer.Option("--follow", "-f", help="Wait for more.")] = False,
+    api: Api = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON for each.")] = False,
+) -> None:
+    """Show the failures, returns, changes and node moves that a running controller has seen."""
+    client, query = Client(api), None
+    while follow or query is None:
+        answer = client.ask("GET", "events", query=query, expect="events")
+        if answer["missed"]:
+            print_warnings(["some events were missed"])
+        for event in answer["events"]:
+            when = time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(event["time"]))
+            print_line(json.dumps(event) if as_json else f"{when} {event['text']}")
+        query = {"after": answer["last"], "wait": 30}
 
 
-def _get(host: str, port: int, route: str) -> dict[str, Any]:
-    """Unlike urllib, this sends nothing to the user's proxy."""
-    from contextlib import closing
-    from http.client import HTTPConnection
-
-    with closing(HTTPConnection(host, port, timeout=10)) as connection:
-        connection.request("GET", route)
-        return dict(json.load(connection.getresponse()))
+def _show_plan(plan: Mapping[str, Any], reached: int) -> None:
+    rows: list[list[str | list[str]]] = [
+        [
+            str(number),
+            parts(stage["repaired"]),
+            [f"{move['slice']}.{move['node']} to {move['to']}" for move in stage["moves"]],
+            f"{len(stage['serving'])} of {len(stage['slices'])}",
+        ]
+        for number, stage in enumerate(plan["stages"], plan["first_stage"])
+        if number >= reached
+    ]
+    print_table(("Stage", "Repairs", "Moves", "Slices serving"), rows)
+    print_line("")
 
 
 def _show(report: dict[str, Any]) -> None:
     print_slices(report["slices"])
     print_line(tally(report["slices"]))
+    for name, entry in report["slices"].items():
+        if "survives" in entry:
+            print_line(f"Slice {name} now survives {counted(entry['survives'], 'link failure')}")
     links = {link["name"]: link for link in report["links"]}
-    for title, parts in ("Switches", report["switches"]), ("Links", links):
-        down = [name for name, part in parts.items() if not part["up"]]
-        line = f"{title}: {len(parts) - len(down)} of {len(parts)} up"
+    for title, kind in ("Switches", report["switches"]), ("Links", links):
+        down = [name for name, part in kind.items() if not part["up"]]
+        line = f"{title}: {len(kind) - len(down)} of {len(kind)} up"
         print_line(line + (f"; down: {', '.join(down)}" if down else ""))
+    if drained := ", ".join(parts(report["drained"])):
+        left = report["drained"]["slices_left"]
+        print_line(f"Drained: {drained}" + (f"; still used by {', '.join(left)}" if left else ""))
     print_line("Ready" if report["ready"] else f"Not ready: {report['reason']}")
+    print_problems(report["errors"])
     for name, entry in report["slices"].items():
         print_problems(f"slice {name}: {error}" for error in entry.get("errors", ()))
     print_warnings(report["warnings"])

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-from ryu_psr.control import differences, story
-from ryu_psr.control.dataplane import Dataplane
-from ryu_psr.control.diagnosis import Diagnosis, Finding
-from ryu_psr.control.healing import Healer, OneSlice
-from ryu_psr.control.inventory import Inventory
+from ryu_psr.control import records, story
+from ryu_psr.control.deciding import healing
+from ryu_psr.control.deciding.advice import Advice, Job
+from ryu_psr.control.deciding.building import build
+from ryu_psr.control.deciding.decider import Decider
+from ryu_psr.control.deciding.state import State
 from ryu_psr.control.journal import Journal, log
 from ryu_psr.control.messages import (
     Command,
@@ -17,16 +19,19 @@ from ryu_psr.control.messages import (
     EchoReply,
     Event,
     FrameIn,
+    Listed,
     PortChanged,
     Refused,
 )
-from ryu_psr.control.observer import Observer
-from ryu_psr.control.ports import HostPorts
-from ryu_psr.control.probes import is_lldp
-from ryu_psr.control.programming import Programmer
+from ryu_psr.control.programming.audits import Audits
+from ryu_psr.control.programming.dataplane import Dataplane
+from ryu_psr.control.programming.programmer import Programmer
+from ryu_psr.control.seeing.diagnosis import Finding
+from ryu_psr.control.seeing.probes import is_lldp
+from ryu_psr.control.seeing.watch import Watch
 from ryu_psr.control.status import Status
 from ryu_psr.forwarding.overlay import Cable, End
-from ryu_psr.model import Network
+from ryu_psr.model import Damage, Embedding, Network, Plan
 
 _REVIEW_SECONDS = 0.5
 
@@ -35,80 +40,101 @@ class Core:
     """Pass each event to `handle`. Call `step` after a burst of them, and as time passes.
 
     With no network, every switch is used and every host is in one slice. `key` signs the probes.
+    Whoever runs the core empties `changes` into the store and `journal.events` to the API, and
+    has `job` worked out elsewhere.
     """
 
-    def __init__(self, network: Network | None, key: bytes) -> None:
-        self._has_file = network is not None
-        network = network or Network()
-        self.settings = network.settings
+    def __init__(
+        self, network: Network | None, key: bytes, stored: records.Stored | None = None
+    ) -> None:
+        stored = stored or records.Stored()
+        self.has_file = network is not None
+        self.journal = Journal()
         self._now = self._review_at = -math.inf
-        self._ports = HostPorts(network)
-        self._observer = Observer(key, self.settings.probe_interval_ms / 1000, self._may_be_link)
-        self._discovery, self._health = self._observer.discovery, self._observer.health
-        self._diagnosis = Diagnosis(self._health)
-        self._inventory = Inventory(network.substrate, adopt=not self._has_file)
-        self._healer = (Healer if self._has_file else OneSlice)(network)
-        self._dataplane = Dataplane()
-        self._installer = self._dataplane.installer
-        ports = self._ports if self._has_file else None
-        self._programmer = Programmer(self._dataplane, self._discovery, ports)
-        self._journal = Journal()
+        self._decider = Decider(build(network or Network(), stored.memory))
+        self._dataplane = dataplane = Dataplane(stored.choices)
+        self._installer, self._audits = dataplane.installer, Audits(dataplane.installer)
+        self._watch = Watch(network, key, lambda end: dataplane.addresses.has_host(end, self._now))
+        self._programmer = Programmer(dataplane, self._watch.discovery, None)
         self._wiring: dict[int, Cable] = {}
-        self._connected: frozenset[int] = frozenset()
-        self._avoided: frozenset[int] = frozenset()
         self._mute: frozenset[int] = frozenset()
-        # While switches are still arriving, what is missing has not failed. Nothing moves until
-        # all are there, or this time has come.
-        self._waiting_until: float | None = math.inf if self._has_file else None
-        self._healer.hold(network.substrate, self._inventory.damage(self._diagnosis.view))
+        self._shown = self.state.embedding  # while waiting, that is less than the state's
+        self._follow(set(stored.memory.slices))
+        for dpid, switch in stored.switches.items():
+            self._watch.observer.describe(dpid, switch.name, switch.ports, 0)
+        cables, failed = self.state.cables, self.state.damage.links
+        self._watch.recall([cables[link] for link in sorted(cables, key=failed.__contains__)])
+        self.changes: records.Changes = {f"link/{name}": None for name in stored.memory.cables}
+        self.changes |= records.of_state(None, self.state)
+        self._recorded = self.state
+
+    @property
+    def state(self) -> State:
+        return self._decider.state
+
+    @property
+    def job(self) -> Job | None:
+        return self._decider.job
 
     def name(self, dpid: int) -> str:
-        return self._inventory.name(dpid)
+        return self._watch.inventory.name(dpid)
 
     def handle(self, event: Event, now: float) -> None:
-        self._now, dpid = now, event.dpid
+        self._now, dpid, watch = now, event.dpid, self._watch
         match event:
             case FrameIn(port=port, frame=frame):
                 self._frame(frame, End(dpid, port), now)
             case EchoReply():
-                self._health.echo(dpid, now)
+                watch.health.echo(dpid, now)
             case Confirmed(batch=batch):
                 self._installer.confirm(dpid, batch)
             case PortChanged(number=number, port=state):
-                if self._observer.set_port(End(dpid, number), state, now):
-                    self._dataplane.forget(End(dpid, number), now)
+                if watch.observer.set_port(End(dpid, number), state, now):
+                    self._dataplane.forget(End(dpid, number))
             case Refused():
                 self._refused(event)
             case Connected():
                 self._connect(event, now)
+            case Listed():
+                self.journal.mended(self.name(dpid), self._audits.take(event))
             case Disconnected():
-                self._connected -= {dpid}
-                self._health.disconnect(dpid, now)
-                self._installer.disconnect(dpid)
+                watch.disconnect(dpid, now)
+                self._installer.tables[dpid].disconnect()
                 return
-        self._health.hear(dpid, now)
+        watch.health.hear(dpid, now)
 
     def step(self, now: float) -> list[Command]:
         """Decide, and return what is to be sent, in order."""
-        self._now = now
-        probes = list(self._observer.probes(now))
-        changed = self._health.changed
-        finding = self._diagnosis.update(now)
-        if finding:
-            self._respond(finding, now)
-        if self._waiting_until is not None:
-            self._wait(self._waiting_until, now, changed=changed or finding is not None)
-        elif not self._avoided.isdisjoint(self._health.answering) and self._diagnosis.settled:
-            self._respond(Finding(failure=False, since=now), now)
-        urgent = finding is not None and finding.failure
-        self._programmer.follow(self._healer.placed, self._wiring, now, urgent=urgent)
-        batches = self._dataplane.batches(now)
-        if self._journal.telling and not self._installer.rolling_out:
-            self._journal.conclude(now, self._unconfirmed())
-        if now >= self._review_at and self._diagnosis.settled and not urgent:
+        self._now, watch = now, self._watch
+        probes = list(watch.observer.probes(now))
+        urgent = self._look(now)
+        self._program(now, urgent=urgent)
+        batches = self._dataplane.batches(now, watch.diagnosis.view.switches)
+        if urgent:
+            return [*batches, *probes]
+        if self.journal.telling:
+            self.journal.conclude(now, self._unconfirmed())
+        if not (watch.waiting or self.journal.telling):
+            self._decider.next_job()
+        if now >= self._review_at and watch.diagnosis.settled:
             self._review_at = now + _REVIEW_SECONDS
-            self._journal.warn(self._warnings())
-        return [*batches, *probes]
+            self.journal.warn(self._warnings())
+        return [*batches, *probes, *self._audits.reads(now)]
+
+    def answer(self, job: Job, answer: Advice | Plan | None, now: float) -> None:
+        """Take what the worker found, or None if it failed."""
+        before = self._shown
+        if not self._watch.waiting and (why := self._decider.take(job, answer)):
+            self._show(self.state.embedding)
+            self.journal.tell("change", story.change(before, self._shown, why), now)
+
+    def adopt(self, state: State, why: str, now: float) -> None:
+        """Go on from a state that an operator's order has made of the present one."""
+        before, self._decider = self._shown, Decider(state)
+        self._follow(set(), now)
+        if not self._watch.waiting:
+            self._heal(self._watch.inventory.damage(self._watch.diagnosis.view), returned=True)
+        self.journal.tell("change", story.change(before, self._shown, why), now)
 
     def status(self) -> Status:
         errors = {name: list(texts) for name, texts in self._dataplane.errors.items()}
@@ -116,29 +142,31 @@ class Core:
         for owner, dpid, error in refusals:
             if isinstance(owner, str):
                 errors.setdefault(owner, []).append(f"switch {self.name(dpid)} refused: {error}")
-        journal = self._journal
         return Status(
-            self._healer.embedding,
-            "some rules could not be installed" if errors or refusals else self._not_ready(),
-            self._connected,
-            errors,
-            journal.warnings,
-            dict(journal.counts),
-            journal.recovery_seconds,
+            state=self.state,
+            embedding=self._shown,
+            course=self._decider.course,
+            planning=self._decider.busy,
+            not_ready="some rules could not be installed" if errors or refusals else self._busy(),
+            connected=self._watch.connected,
+            errors=errors,
+            warnings=self.journal.warnings,
+            counts=dict(self.journal.counts),
+            recovery_seconds=self.journal.recovery_seconds,
         )
 
     def _connect(self, event: Connected, now: float) -> None:
-        self._connected |= {event.dpid}
-        self._installer.connect(event.dpid, event.rules)
-        self._journal.switch_connected(self.name(event.dpid))
-        for end in self._observer.connect(event, now):
-            self._dataplane.forget(end, now)
+        self._dataplane.connect(event.dpid, event.rules)
+        self._audits.foreign[event.dpid] = event.foreign
+        self.journal.switch_connected(self.name(event.dpid))
+        for end in self._watch.connect(event, now):
+            self._dataplane.forget(end)
 
     def _frame(self, frame: bytes, at: End, now: float) -> None:
-        if not is_lldp(frame):
-            self._dataplane.learn(frame, at, now)
-        elif not self._observer.receive(frame, at, now):
-            self._journal.counts["ignored_lldp"] += 1
+        if is_lldp(frame):
+            self.journal.counts["ignored_lldp"] += not self._watch.observer.receive(frame, at, now)
+        elif len(frame) >= 12 and not frame[6] & 1:
+            self._dataplane.learn(int.from_bytes(frame[6:12]), at, now)
 
     def _refused(self, event: Refused) -> None:
         text = f"reports {event.error}"
@@ -146,77 +174,107 @@ class Core:
             owner = self._installer.refuse(event.dpid, event.rule, event.error)
             whose = f" of slice {owner}" if isinstance(owner, str) else ""
             text = f"refused a {type(event.rule).__name__.lower()}{whose}: {event.error}"
-        self._journal.switch_error(self.name(event.dpid), text)
+        self.journal.switch_error(self.name(event.dpid), text)
 
-    def _may_be_link(self, end: End) -> bool:
-        return not (
-            self._ports.owner(end, self._discovery)
-            or self._dataplane.addresses.has_host(end, self._now)
-        )
+    def _follow(self, gone: set[str], now: float = 0) -> None:
+        """Let seeing and programming follow a state that was built anew."""
+        state, watch = self.state, self._watch
+        watch.follow(state.placed.network, state.file.substrate, state.cables, now)
+        self._programmer.start_over(watch.ports if self.has_file else None, gone)
+        if watch.waiting:
+            self._hold(watch.inventory.damage(watch.diagnosis.view))
 
-    def _respond(self, finding: Finding, now: float) -> None:
-        view, inventory, healer = self._diagnosis.view, self._inventory, self._healer
-        inventory.match(view, self._discovery.devices)
-        damage = inventory.damage(view)
-        if self._has_file and len(damage.switches) == len(inventory.switch_of):
-            if self._waiting_until is None:
+    def _look(self, now: float) -> bool:
+        """Act on what is seen, and return whether it was a failure."""
+        watch, before, was_waiting = self._watch, self._shown, self._watch.waiting
+        finding, damage = watch.look(now) or (None, None)
+        if watch.waiting:
+            if not was_waiting:
                 log.warning("no switch answers: nothing moves until they are back")
-            self._waiting_until = math.inf
-        elif self._waiting_until is not None and not finding.failure:
-            self._waiting_until = now + self.settings.startup_wait_s
-        if self._waiting_until is not None:
-            healer.hold(inventory.substrate, damage)
-            return
-        before = healer.embedding
-        self._heal(returned=not finding.failure)
+            if damage is not None:
+                self._hold(damage)
+            if watch.stop_waiting(self._shown.damage, self.state.damage, now):
+                before = self.state.placed
+                self._heal(self._shown.damage, returned=True)
+                self.journal.tell("start", story.beginning(before, self._shown), now)
+            return False
+        if finding is None and watch.diagnosis.settled and self._mute & watch.health.answering:
+            finding, damage = Finding(False, now), watch.inventory.damage(watch.diagnosis.view)
+        if finding is None or damage is None:
+            return False
+        self._heal(damage, returned=not finding.failure)
         if finding.failure:
-            told = story.failure(before, healer.embedding, finding.sign)
+            told = story.failure(before, self._shown, finding.sign)
         else:
-            told = story.comeback(before, healer.embedding)
-        self._journal.tell(told, finding.since, failure=finding.failure)
+            told = story.comeback(before, self._shown)
+        self.journal.tell("failure" if finding.failure else "return", told, finding.since)
+        return finding.failure
 
-    def _wait(self, until: float, now: float, *, changed: bool) -> None:
-        damage = self._healer.embedding.damage
-        if self._diagnosis.settled and (now >= until or not (damage.switches or damage.links)):
-            self._waiting_until, before = None, self._healer.placed
-            self._heal(returned=True)
-            self._journal.tell(story.beginning(before, self._healer.embedding), now)
-        elif changed:
-            # Switches that are out of reach still forward, so their cables keep their tunnels.
-            self._wiring = self._inventory.wiring(self._health.working)
+    def _hold(self, damage: Damage) -> None:
+        placed = healing.on_substrate(self.state.placed, self._watch.inventory.substrate)
+        self._shown = placed.under(replace(damage, datacenters=placed.damage.datacenters))
 
-    def _heal(self, *, returned: bool) -> None:
-        view, inventory = self._diagnosis.view, self._inventory
-        self._avoided = view.switches.intersection(inventory.switch_of) - self._health.answering
-        avoid = frozenset(inventory.switch_of[dpid] for dpid in self._avoided)
-        self._healer.heal(inventory.substrate, inventory.damage(view), avoid, returned=returned)
+    def _heal(self, seen: Damage, *, returned: bool) -> None:
+        watch, state = self._watch, self.state
+        inventory, view = watch.inventory, watch.diagnosis.view
+        substrate = inventory.substrate
+        self._mute = watch.mute.intersection(inventory.switch_of)
         self._wiring = inventory.wiring(view.cables)
+        if not self.has_file:
+            placed = healing.one_slice(replace(state.file, substrate=substrate), seen)
+            self._decider.state, self._shown = replace(state, placed=placed), placed
+            return
+        if substrate is not state.substrate:
+            self._decider.course = None
+        state = replace(
+            state,
+            placed=healing.on_substrate(state.placed, substrate),
+            view=view,
+            cables=dict(inventory.cable_of),
+            mute=frozenset(inventory.switch_of[dpid] for dpid in self._mute),
+        )
+        self._decider.heal(state, state.with_reports(seen), returned=returned)
+        self._show(self.state.embedding)
+
+    def _show(self, embedding: Embedding) -> None:
+        self.journal.moved(self._shown, embedding)
+        self._shown = embedding
+
+    def _program(self, now: float, *, urgent: bool) -> None:
+        state, dataplane, devices = self.state, self._dataplane, self._watch.discovery.devices
+        for dpid in self._programmer.switches():
+            name, ports = devices[dpid].name, list(devices[dpid].ports.values())
+            self.changes |= records.of_switch(dpid, name, ports, dataplane.choices(dpid))
+        if state is not self._recorded:
+            self.changes |= records.of_state(self._recorded, state)
+            self._recorded = state
+        if self._watch.waiting:
+            return
+        for name in self._programmer.slices(state.placed, self._wiring, urgent=urgent):
+            placement = state.placed.placements.get(name)
+            self.changes |= records.of_slice(
+                name, placement, state.substrate, dataplane.choices(name)
+            )
+        if self.has_file or not self._watch.unsettled():
+            dataplane.take_over(now)
 
     def _unconfirmed(self) -> list[str]:
         """The working switches that have yet to confirm their rules."""
-        working = self._diagnosis.view.switches
+        working = self._watch.diagnosis.view.switches
         return [self.name(dpid) for dpid in self._installer.unconfirmed if dpid in working]
 
-    def _not_ready(self) -> str | None:
-        if self._waiting_until is not None or not self._diagnosis.view.switches:
-            return "waiting for switches and links"
-        searching = (end.dpid in self._health.answering for end in self._discovery.probation)
-        if not self._diagnosis.settled or (not self._has_file and any(searching)):
-            return "the topology is changing"
-        if self._installer.rolling_out:
-            return "laying new paths"
-        waiting_for = self._unconfirmed()
-        return f"waiting for {story.listed(waiting_for)} to confirm" if waiting_for else None
+    def _busy(self) -> str | None:
+        if reason := self._watch.unsettled():
+            return reason
+        if waiting_for := self._unconfirmed():
+            return f"waiting for {story.listed(waiting_for)} to confirm"
+        return "laying new paths" if self._installer.rolling_out else None
 
     def _warnings(self) -> Iterator[str]:
-        view, inventory = self._diagnosis.view, self._inventory
-        # A dead switch looks like this for a moment, so it must hold from one review to the next.
-        was_mute, self._mute = self._mute, view.switches - self._health.answering
-        for dpid in sorted(was_mute & self._mute):
-            yield f"switch {self.name(dpid)} does not answer, but still forwards"
+        yield from self.state.warnings
+        yield from self._watch.warnings()
         for name, errors in self._dataplane.errors.items():
             yield from (f"slice {name}: {error}" for error in errors)
-        if self._has_file:
-            yield from differences.surplus(inventory, self._discovery, self._ports, view)
-            if self._waiting_until is None:
-                yield from differences.missing(inventory, self._discovery, self._ports)
+        for dpid, count in self._audits.foreign.items():
+            if count:
+                yield f"switch {self.name(dpid)} holds flows that are not ours, and they stay"

@@ -3,42 +3,61 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
-from ryu_psr.control.story import listed
+from ryu_psr.control.story import listed, move_text, node_moves
+from ryu_psr.model import Embedding
 
 log = logging.getLogger("ryu_psr")
 
 _PATIENCE = 2.0  # with a switch that does not confirm
 
+Kind = Literal["start", "failure", "return", "change"]
+
 
 class Journal:
+    """`events` collects what the API publishes. Its reader empties it."""
+
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
         self.recovery_seconds = 0.0
         self.warnings: tuple[str, ...] = ()
-        self._stories: list[tuple[str, float, bool]] = []
+        self.events: list[dict[str, Any]] = []
+        self._stories: list[tuple[Kind, str, float]] = []
         self._errors: set[tuple[str, str]] = set()
 
     @property
     def telling(self) -> bool:
         return bool(self._stories)
 
-    def tell(self, story: str | None, since: float, *, failure: bool = False) -> None:
+    def tell(self, kind: Kind, story: str | None, since: float) -> None:
         """Keep a story until the switches have confirmed its rules."""
         if story:
-            self._stories.append((story, since, failure))
+            self._stories.append((kind, story, since))
 
     def conclude(self, now: float, waiting_for: Sequence[str]) -> None:
         """Log each story with the time it took, unless switches are still at work on it."""
-        while self._stories and (not waiting_for or now > self._stories[0][1] + _PATIENCE):
-            story, since, failure = self._stories.pop(0)
+        while self._stories and (not waiting_for or now > self._stories[0][2] + _PATIENCE):
+            kind, story, since = self._stories.pop(0)
             ending = f"took {(now - since) * 1000:.1f} ms"
             if waiting_for:
                 ending = f"not confirmed by {listed(waiting_for)}"
-            log.log(logging.WARNING if failure else logging.INFO, "%s; %s", story, ending)
-            if failure:
+            log.log(logging.WARNING if kind == "failure" else logging.INFO, "%s; %s", story, ending)
+            seconds = None if waiting_for else round(now - since, 6)
+            self.events.append({"kind": kind, "text": story, "seconds": seconds})
+            if kind == "failure":
                 self.counts["failures"] += 1
                 self.recovery_seconds += now - since
+
+    def moved(self, before: Embedding, after: Embedding) -> None:
+        """Publish each node move at once, so that its workload can start to follow."""
+        for move in node_moves(before, after):
+            self.events.append({"kind": "move", "text": f"moved {move_text(move)}", **move})
+
+    def mended(self, switch: str, rules: int) -> None:
+        if rules:
+            self.counts["mended_rules"] += rules
+            log.warning("switch %s had rules changed from outside: mending %d", switch, rules)
 
     def switch_error(self, switch: str, text: str) -> None:
         """Count an error. A full table refuses many rules alike, so each text is logged once."""

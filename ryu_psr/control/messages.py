@@ -20,12 +20,19 @@ class Event:
 
 
 @dataclass(frozen=True, slots=True)
-class Connected(Event):
-    """A switch can be programmed. `rules` are those of ours that it holds already."""
+class Listed(Event):
+    """The `rules` of ours that a switch holds, and how many `foreign` flows."""
+
+    rules: Sequence[Rule]
+    foreign: int
+
+
+@dataclass(frozen=True, slots=True)
+class Connected(Listed):
+    """A switch can be programmed."""
 
     name: str
     ports: Sequence[Port]
-    rules: Sequence[Rule]
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +84,11 @@ class FrameOut(Command):
 @dataclass(frozen=True, slots=True)
 class Echo(Command):
     pass
+
+
+@dataclass(frozen=True, slots=True)
+class Read(Command):
+    """Ask for a `Listed`."""
 
 
 @dataclass(frozen=True, slots=True)

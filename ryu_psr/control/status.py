@@ -4,24 +4,78 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ryu_psr.control.deciding.readmission import on_drained
+from ryu_psr.control.deciding.stages import Course
+from ryu_psr.control.deciding.state import State
 from ryu_psr.model import Embedding
+from ryu_psr.model.stage import named
+from ryu_psr.planning import survives_now
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Status:
-    embedding: Embedding
+    state: State
+    embedding: Embedding  # what is seen to work
+    course: Course | None
+    planning: bool  # whether the worker has something to do
     not_ready: str | None  # the reason
     connected: frozenset[int]
     errors: Mapping[str, Sequence[str]]  # by slice
     warnings: Sequence[str]
     counts: Mapping[str, int]
     recovery_seconds: float
+    store_error: str | None = None
+    reload_errors: Sequence[str] = ()
+    reload_failures: int = 0
+
+    def summary(self) -> dict[str, Any]:
+        errors = [f"not reloaded: {problem}" for problem in self.reload_errors]
+        return {
+            "ready": not self.not_ready,
+            "reason": self.not_ready,
+            "planning": self.planning,
+            "errors": errors + ([self.store_error] if self.store_error else []),
+            "warnings": list(self.warnings),
+        }
 
     def slices(self) -> dict[str, dict[str, Any]]:
-        slices = self.embedding.slices
-        for name in slices.keys() & self.errors.keys():
-            slices[name]["errors"] = list(self.errors[name])
+        slices, substrate = self.embedding.slices, self.embedding.network.substrate
+        for name, entry in slices.items():
+            placement = self.embedding.placements[name]
+            if placement.slice.survives and not placement.rejected:
+                entry["survives"] = survives_now(placement, substrate)
+            if name in self.errors:
+                entry["errors"] = list(self.errors[name])
+        for name, reason in self.state.unreadable.items():
+            slices[name] = {"state": "rejected", "reason": reason, "nodes": {}, "links": []}
         return slices
+
+    def damage(self) -> dict[str, Any]:
+        """As a damage file."""
+        failed = named(self.embedding.damage, self.embedding.network.substrate)
+        return {"version": 1, "failed": failed, "repair": self.state.orders.repair}
+
+    def plan(self) -> dict[str, Any]:
+        """The plan is None while nothing is down, or a new one is being made."""
+        state, course = self.state, self.course if any(self.state.damage.kinds) else None
+        shown: dict[str, Any] = {"planning": self.planning, "following": state.repair is not None}
+        shown |= {"stage": state.progress.stage, "next": None, "plan": None}
+        if course:
+            for step in course.plan.steps[course.step + 1 :]:
+                done = step.repaired.without(state.damage)
+                if any((due := step.repaired.without(done)).kinds):
+                    shown["next"] = named(due, state.substrate)
+                    break
+            shown["plan"] = course.plan.to_dict() | {"first_stage": course.plan.terms.first_stage}
+        return shown
+
+    def drained(self) -> dict[str, Any]:
+        orders = self.state.orders
+        return {
+            "switches": sorted(orders.drained_switches),
+            "links": sorted(orders.drained_links),
+            "slices_left": on_drained(self.state),
+        }
 
     def topology(self) -> dict[str, Any]:
         substrate, damage = self.embedding.network.substrate, self.embedding.damage
@@ -43,5 +97,4 @@ class Status:
                 }
                 for index, link in enumerate(substrate.links)
             ],
-            "warnings": list(self.warnings),
         }

@@ -1,8 +1,9 @@
 """Puts a failure or a return into one line for the log."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from ryu_psr.model import Damage, Embedding, Placement, Substrate
+from ryu_psr.model import Damage, Embedding, Substrate, Switch
 
 _NAMES_SHOWN = 8
 
@@ -59,6 +60,55 @@ def beginning(before: Embedding, after: Embedding) -> str:
     return "; ".join(parts + _outcome(before, after, list(after.placements)))
 
 
+def change(before: Embedding, after: Embedding, why: str) -> str:
+    """What an order or a second thought did."""
+    gone = [name for name in before.placements if name not in after.placements]
+    parts = ([f"removed {listed(gone)}"] if gone else []) + _outcome(before, after, [])
+    return f"{why}: {'; '.join(parts) or 'nothing moved'}"
+
+
+def changed_slices(before: Embedding, after: Embedding) -> list[str]:
+    """The slices of `after` that are new or sit elsewhere. The networks may differ."""
+    return [
+        name
+        for name, new in after.placements.items()
+        if (old := before.placements.get(name)) is not new
+        and (
+            old is None
+            or [(n, s.dpid) for n, s in _homes(before, name).items()]
+            != [(n, s.dpid) for n, s in _homes(after, name).items()]
+            or _paths(before, name) != _paths(after, name)
+        )
+    ]
+
+
+def definition(embedding: Embedding, name: str) -> object:
+    """What a slice asks for, in terms that do not change with the order of the switches."""
+    tenant, switches = embedding.network.slices[name], embedding.network.substrate.switches
+    nodes = [
+        (
+            replace(node, candidates=None, ports=(), at=None),
+            node.candidates and [switches[switch].name for switch in node.candidates],
+            [p if isinstance(p, str) else (switches[p[0]].name, p[1]) for p in node.ports],
+        )
+        for node in tenant.nodes
+    ]
+    return replace(tenant, nodes=(), links=()), nodes, [replace(k, path=None) for k in tenant.links]
+
+
+def node_moves(before: Embedding, after: Embedding) -> Iterator[dict[str, str]]:
+    for name, new in after.placements.items():
+        if before.placements.get(name, new) is not new:
+            was = _homes(before, name)
+            for node, now in _homes(after, name).items():
+                if node in was and was[node].dpid != now.dpid:
+                    yield {"slice": name, "node": node, "from": was[node].name, "to": now.name}
+
+
+def move_text(move: Mapping[str, str]) -> str:
+    return f"{move['slice']}.{move['node']} from {move['from']} to {move['to']}"
+
+
 def _worse(substrate: Substrate, old: Damage, new: Damage) -> Damage:
     """What is down in `new` and works in `old`."""
     return Damage(new.switches - old.switches, new.links - old.dead_links(substrate))
@@ -76,16 +126,13 @@ def _parts(substrate: Substrate, damage: Damage) -> str:
 
 def _outcome(before: Embedding, after: Embedding, hit: list[str]) -> list[str]:
     """The moves, and the states of the slices that were `hit` or have changed."""
-    rerouted, moves, states = 0, [], dict.fromkeys(hit)
-    for name, new in after.placements.items():
-        old = before.placements.get(name)
-        if old is new or old == new:
-            continue
+    rerouted, states = 0, dict.fromkeys(hit)
+    for name in changed_slices(before, after):
         states[name] = None
-        if old and old.slice is new.slice:
-            pairs = zip(old.routes, new.routes, strict=False)
-            rerouted += sum(now.hops is not None and now != was for was, now in pairs)
-            moves += _moves(old, new, after.network.substrate)
+        if name in before.placements and before.placements[name].switches:
+            was = _paths(before, name)
+            rerouted += sum(path not in was for path in _paths(after, name))
+    moves = [move_text(move) for move in node_moves(before, after)]
     parts = [f"moved {listed(moves)}"] if moves else []
     if rerouted:
         parts.append(f"routed {rerouted} link{'s' * (rerouted > 1)}")
@@ -98,10 +145,16 @@ def _outcome(before: Embedding, after: Embedding, hit: list[str]) -> list[str]:
     return parts + [f"{listed(names)} {state}" for state, names in by_state.items() if names]
 
 
-def _moves(old: Placement, new: Placement, substrate: Substrate) -> list[str]:
-    switches = substrate.switches
+def _paths(embedding: Embedding, name: str) -> list[list[str]]:
+    links, placement = embedding.network.substrate.links, embedding.placements[name]
+    nodes = placement.slice.nodes
     return [
-        f"{old.slice.name}.{node.name} from {switches[was].name} to {switches[now].name}"
-        for node, was, now in zip(old.slice.nodes, old.switches, new.switches, strict=False)
-        if was != now
+        [*(nodes[end].name for end in link.ends), *(links[hop].name for hop in hops)]
+        for link, hops in placement.working()
     ]
+
+
+def _homes(embedding: Embedding, name: str) -> dict[str, Switch]:
+    switches, placement = embedding.network.substrate.switches, embedding.placements[name]
+    pairs = zip(placement.slice.nodes, placement.switches, strict=False)
+    return {node.name: switches[switch] for node, switch in pairs}

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import Any
 
 from ryu_psr.files.disasters import random_damage, region_damage
 from ryu_psr.files.document import Document, Place, Source
 from ryu_psr.files.names import Names
 from ryu_psr.files.schema import DamageFile, EffortEntry, FailedEntry, RepairEntry, StageEntry
 from ryu_psr.files.shape import validate
-from ryu_psr.model import NO_DAMAGE, Damage, Effort, InputError, Network, Repair
+from ryu_psr.model import NO_DAMAGE, Damage, Effort, InputError, Network, Repair, Substrate
 
 Lookup = Callable[[str, Place], int | None]
 
@@ -18,7 +19,10 @@ def load_damage(source: Source, network: Network) -> Damage:
 
     Raises InputError with every problem found.
     """
-    document = Document.open(source)
+    return read_damage(Document.open(source), network)
+
+
+def read_damage(document: Document, network: Network) -> Damage:
     file, names = validate(document, DamageFile), Names(network.substrate)
     failed, place = file.failed or FailedEntry(), document.top / "failed"
     switches = _listed(failed.switches, names.switch, place / "switches")
@@ -38,6 +42,20 @@ def load_damage(source: Source, network: Network) -> Damage:
         (document.top / "repair").error(str(error))
     document.finish()
     return damage
+
+
+def repair_section(repair: Repair, substrate: Substrate) -> dict[str, Any]:
+    """A whole repair as the file writes it."""
+    switches, links = substrate.switches, substrate.links
+    section: dict[str, Any] = {"stages": [stage._asdict() for stage in repair.stages]}
+    if repair.each_stage:
+        section = {"each_stage": repair.each_stage._asdict()}
+    effort = {
+        "switches": {switches[n].name: each for n, each in repair.switch_effort.items()},
+        "links": {links[n].name: each for n, each in repair.link_effort.items()},
+        "datacenters": {switches[n].name: each for n, each in repair.datacenter_effort.items()},
+    }
+    return section | {"effort": effort, "link_weight": repair.link_weight}
 
 
 def _datacenter(names: Names, name: str, place: Place) -> int | None:

@@ -34,24 +34,33 @@ class Document:
         """Parse `source`. Raises InputError if it is so wrong that reading on makes no sense."""
         if isinstance(source, Mapping):
             builder = Builder("mapping")
-            document = cls(builder.copy(source))
-        elif isinstance(source, str | os.PathLike):
-            path = Path(source)
-            builder = Builder(str(path))
-            document = cls(builder.parse(read_text(path)), str(path), path.parent)
-        else:
+            return cls(builder.copy(source))._checked(builder, versioned=True)
+        if not isinstance(source, str | os.PathLike):
             raise InputError(f"expected a path or a mapping, not {shown(source)}")
-        if not isinstance(document.root, dict):
-            found = shown(document.root or None)
+        path = Path(source)
+        return cls.parse(read_text(path), str(path), path.parent)
+
+    @classmethod
+    def parse(
+        cls, text: str, name: str, folder: Path = Path(), *, versioned: bool = True
+    ) -> "Document":
+        """Like `open`, for text. A part of a file is not `versioned`."""
+        builder = Builder(name)
+        return cls(builder.parse(text), name, folder)._checked(builder, versioned=versioned)
+
+    def _checked(self, builder: Builder, *, versioned: bool) -> "Document":
+        if not isinstance(self.root, dict):
+            keys = f'keys such as "version: {VERSION}"' if versioned else "keys"
             raise InputError(
-                f'{document.name}:1: expected keys such as "version: {VERSION}", but found {found}'
+                f"{self.name}:1: expected {keys}, but found {shown(self.root or None)}"
             )
-        document._check_version()
-        for keys, line in builder.repeats:
-            first = document.line(keys)
+        if versioned:
+            self._check_version()
+        for place, line in builder.repeats:
+            first = self.line(place)
             cause = f"repeated key; the first is on line {first}" if first else "repeated key"
-            document.errors.append((line, document.message(line, keys, cause)))
-        return document
+            self.errors.append((line, self.message(line, place, cause)))
+        return self
 
     def _check_version(self) -> None:
         place, written = self.top / "version", self.root.get("version")

@@ -1,14 +1,20 @@
 """The network file."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 from ryu_psr.files.document import Document, Place, Source
-from ryu_psr.files.schema import ControllerEntry, NetworkFile, SubstrateEntry
+from ryu_psr.files.names import Names
+from ryu_psr.files.schema import ControllerEntry, NetworkFile, SliceEntry, SubstrateEntry
 from ryu_psr.files.shape import validate
-from ryu_psr.files.slices import build_slices
+from ryu_psr.files.slices import SliceReader, build_slices
 from ryu_psr.files.substrate import build_substrate
 from ryu_psr.files.values import shown
-from ryu_psr.model import Network, Settings
+from ryu_psr.model import InputError, Network, Settings
+
+_SHORTEST_TOKEN = 16
 
 
 def load_network(source: Source) -> Network:
@@ -35,10 +41,65 @@ def load_network(source: Source) -> Network:
     return Network(names.substrate, slices, settings, tuple(document.warnings))
 
 
+def load_settings(source: Source) -> Settings:
+    """Only the `controller` section, so that a mistake elsewhere does not hide the controller."""
+    document = Document.open(source)
+    document.errors.clear()
+    document.root = {"controller": document.root.get("controller")}
+    entry = validate(document, NetworkFile).controller
+    settings = _settings(entry or ControllerEntry(), document.top / "controller")
+    document.finish()
+    return settings
+
+
+def read_token(settings: Settings) -> str | None:
+    """What `token_file` holds."""
+    if (path := settings.token_file) is None:
+        return None
+    try:
+        token = Path(path).read_bytes().decode("utf-8-sig", errors="replace").strip()
+    except OSError as error:
+        raise InputError(f"controller.token_file: {path}: {error.strerror}") from None
+    if len(token) < _SHORTEST_TOKEN or not all("!" <= letter <= "~" for letter in token):
+        raise InputError(
+            f"controller.token_file: {path}: expected {_SHORTEST_TOKEN} or more ASCII characters "
+            "without spaces, such as `openssl rand -hex 16` prints"
+        )
+    return token
+
+
+def add_slices(network: Network, texts: Mapping[str, str]) -> tuple[Network, dict[str, InputError]]:
+    """`network` with the slices that `texts` define by name, and the errors of those left out."""
+    slices = dict(network.slices)
+    errors: dict[str, InputError] = {}
+    if not texts:
+        return network, errors
+    names, nowhere = Names(network.substrate), Document({}).top / "slices"
+    claims = {
+        port: nowhere / name / "nodes" / node.name
+        for name, tenant in slices.items()
+        for node in tenant.nodes
+        for port in node.ports
+    }
+    for name, text in texts.items():
+        try:
+            document, claimed = Document.parse(text, f"slice {name}", versioned=False), dict(claims)
+            entry = validate(document, SliceEntry)
+            tenant = SliceReader(names, claimed, document.top).read(name, entry)
+            document.finish()
+        except InputError as error:
+            errors[name] = error
+            continue
+        slices[name] = tenant
+        claims |= {p: nowhere / name / "nodes" / n.name for n in tenant.nodes for p in n.ports}
+    return replace(network, slices=slices), errors
+
+
 def _settings(entry: ControllerEntry, place: Place) -> Settings:
     state = entry.state
     if state is not None and "://" not in state:
         state = str(place.document.beside(state).absolute())
     elif state is not None and not re.match(r"etcd://[^/]", state):
         (place / "state").error(f"expected a file or etcd://host:port/prefix, not {shown(state)}")
-    return Settings(state=state, **entry.given("state"))
+    token_file = entry.token_file and str(place.document.beside(entry.token_file).absolute())
+    return Settings(state=state, token_file=token_file, **entry.given("state", "token_file"))

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 from ryu_psr.files import values
 from ryu_psr.model import Connectivity, Objective, Strategy
+from ryu_psr.model.network import EmbedMethod, PlanMethod, RecoverMethod
 
 Name = Annotated[str, PlainValidator(values.name)]
 Pair = Annotated[tuple[str, str], PlainValidator(values.pair)]
@@ -91,6 +92,7 @@ class SliceLinkEntry(Entry):
 class SliceEntry(Entry):
     weight: Number | None = None
     survives: Count | None = None
+    fast_failover: Flag | None = None
     connectivity: Connectivity | None = None
     stage_weights: list[Number] = []
     nodes: dict[Name, NodeEntry] = {}
@@ -103,6 +105,11 @@ class ControllerEntry(Entry):
     strategy: Strategy | None = None
     max_moves: Annotated[tuple[int, int], PlainValidator(values.moves)] | None = None
     objective: Objective | None = None
+    embed_method: EmbedMethod | None = None
+    recover_method: RecoverMethod | None = None
+    plan_method: PlanMethod | None = None
+    time_limit_s: Annotated[float, PlainValidator(values.positive)] | None = None
+    token_file: Location | None = None
     probe_interval_ms: Annotated[float, PlainValidator(values.positive)] | None = None
     startup_wait_s: Number | None = None
 

@@ -40,7 +40,7 @@ def validate(document: Document, schema: type[E]) -> E:
 
 def _report(document: Document, schema: type[Entry], error: ErrorDetails) -> None:
     keys = _keys(error)
-    if keys == ("version",):
+    if keys == ("version",) and "version" in schema.model_fields:
         return  # Document.open has said it better.
     place = Place(document, keys)
     if error["type"] == "extra_forbidden":

@@ -18,12 +18,12 @@ MAX_PORT_NUMBER = 0xFFFFFF00  # OFPP_MAX
 def build_slices(entries: Mapping[str, SliceEntry], names: Names, place: Place) -> dict[str, Slice]:
     claims: dict[PortRef, Place] = {}
     return {
-        name: _SliceReader(names, claims, place / name).read(name, entry)
+        name: SliceReader(names, claims, place / name).read(name, entry)
         for name, entry in entries.items()
     }
 
 
-class _SliceReader:
+class SliceReader:
     def __init__(self, names: Names, claims: dict[PortRef, Place], place: Place) -> None:
         self._names = names
         self._claims = claims

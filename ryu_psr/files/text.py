@@ -27,7 +27,11 @@ def read_text(path: Path, *, legacy: str | None = None) -> str:
     Other bytes could be in any code page, so they are an error unless the format names one:
     `legacy`.
     """
-    data = read_bytes(path)
+    return decode(read_bytes(path), path, legacy)
+
+
+def decode(data: bytes, path: Path | str, legacy: str | None = None) -> str:
+    """Like `read_text`, for bytes that came from `path`."""
     # It goes by the byte-order mark or the zero bytes of the first characters, as YAML does.
     encoding = json.detect_encoding(data)
     try:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ryu_psr.forwarding.nodes import add_node, to_gate, to_port
-from ryu_psr.forwarding.numbers import Lease, Numbers, OutOfTagsError
-from ryu_psr.forwarding.overlay import End, Overlay, TunnelName, spanning_tree
+from ryu_psr.forwarding.numbers import Lease, OutOfTagsError
+from ryu_psr.forwarding.overlay import End, Overlay, Tree, spanning_tree
 from ryu_psr.forwarding.rules import Change, Rules, difference
 from ryu_psr.forwarding.tunnels import Gate, add_tunnel
 
@@ -43,21 +43,20 @@ class _Directions:
 class SliceCompiler:
     """Each method returns the change from the rules as they were."""
 
-    def __init__(self, numbers: Numbers) -> None:
+    def __init__(self, lease: Lease, tree: Tree) -> None:
+        self.lease, self.tree = lease, tree
         self.overlay = Overlay({}, {})
         self.host_ports: frozenset[End] = frozenset()
         self.errors: list[str] = []
-        self._lease = Lease(numbers)
-        self._tree: set[TunnelName] = set()
         self._rules = Rules()
         self._directions = _Directions(self.overlay, {}, {})
         self._hosts: dict[int, tuple[End, Rules]] = {}
 
-    def update(self, overlay: Overlay) -> Change:
+    def update(self, overlay: Overlay, *, failure: bool) -> Change:
         """Follow a new overlay. Addresses on ports that it no longer has are forgotten."""
         if overlay == self.overlay and not self.errors:
             return {}
-        rules, directions = self._compile(overlay)
+        rules, directions = self._compile(overlay, failure)
         change = difference(self._rules, rules)
         same_ways = directions.same_as(self._directions)
         self.overlay, self._rules, self._directions = overlay, rules, directions
@@ -80,23 +79,23 @@ class SliceCompiler:
             self._hosts[address] = host, new
         return difference(old, new)
 
-    def _compile(self, overlay: Overlay) -> tuple[Rules, _Directions]:
+    def _compile(self, overlay: Overlay, failure: bool) -> tuple[Rules, _Directions]:
         rules, laid = Rules(), {}
         gates: dict[str, list[Gate]] = {name: [] for name in overlay.sites}
         self.errors = []
         for name, tunnel in overlay.tunnels.items():
             try:
-                start, end = add_tunnel(rules, self._lease, name, tunnel)
+                start, end = add_tunnel(rules, self.lease, name, tunnel)
             except OutOfTagsError as error:
                 self.errors.append(f"link {name.start}--{name.end} has no tunnel: {error}")
                 continue
             gates[name.start].append(start)
             gates[name.end].append(end)
             laid[name] = tunnel
-        self._tree = spanning_tree(laid, keep=self._tree)
+        self.tree = spanning_tree(laid, self.tree, failure=failure)
         numbers = {
-            name: add_node(rules, self._lease, name, site, gates[name], self._tree)
+            name: add_node(rules, self.lease, name, site, gates[name], self.tree)
             for name, site in overlay.sites.items()
         }
-        self._lease.renew()
+        self.lease.renew()
         return rules, _Directions(overlay, numbers, gates)

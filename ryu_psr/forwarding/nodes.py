@@ -1,33 +1,38 @@
 """The rules that make a node a small Ethernet switch between its host ports and its tunnels."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 
 from ryu_psr.forwarding.numbers import Lease, Pool
-from ryu_psr.forwarding.overlay import Site, TunnelName
+from ryu_psr.forwarding.overlay import Site, Tree, TunnelName
 from ryu_psr.forwarding.pipeline import CLASSIFY, DESTINATION, GENERAL, SOURCE, SPECIFIC, TUNNEL
-from ryu_psr.forwarding.rules import IN_PORT, UNTAGGED, Action, Flow, Group, Match, Rules
-from ryu_psr.forwarding.tunnels import Gate, add_meter
+from ryu_psr.forwarding.rules import UNTAGGED, Action, Flow, Group, Match, Rule, Rules
+from ryu_psr.forwarding.tunnels import Gate, add_meter, leave
 
-# The tag's priority bits say how a frame travels. Once flooded it stays flooded, so that nodes
-# which disagree about an address cannot pass it round in a circle.
-_DIRECT, _FLOODED = 0, 1
+# The tag's priority bits say how a frame travels: direct, or flooded along a generation of the
+# tree. Once flooded it stays flooded, so that nodes which disagree about an address cannot pass it
+# round in a circle.
+_DIRECT = 0
 
 _POP = Action("pop_vlan")
 
 
 def add_node(
-    rules: Rules, lease: Lease, name: str, site: Site, gates: Sequence[Gate], tree: Set[TunnelName]
+    rules: Rules, lease: Lease, name: str, site: Site, gates: Sequence[Gate], tree: Tree
 ) -> int:
     """Add a node's rules, and return the metadata that stands for it on its switch."""
     dpid = site.dpid
     number = lease.number(Pool("metadata", dpid), name)
-    branches = [gate for gate in gates if gate.tunnel in tree]
+    branches = [gate for gate in gates if gate.tunnel in tree.tunnels]
+
+    def enter(gate: Gate, in_port: int | None, travel: int) -> tuple[Action, ...]:
+        tag = Action("push_vlan"), Action("vlan_pcp", travel)
+        return *tag, *leave(rules, lease, dpid, gate.exits, in_port)
 
     def flood(in_port: int | None, origin: TunnelName | None = None) -> Action:
         # A group that says IN_PORT is right for one port only, so the port is part of its purpose.
-        group = lease.number(Pool("group", dpid), (name, in_port, origin))
+        group = lease.number(Pool("group", dpid), (name, in_port, origin, tree.generation))
         hosts = [(Action("output", port),) for port in site.ports]
-        onward = [_enter(gate, in_port, _FLOODED) for gate in branches if gate.tunnel != origin]
+        onward = [enter(g, in_port, tree.generation) for g in branches if g.tunnel != origin]
         rules.add(dpid, Group(group, (*hosts, *onward)))
         return Action("group", group)
 
@@ -36,32 +41,23 @@ def add_node(
         rules.add(dpid, Flow(match, metadata=number, goto=DESTINATION))
 
     for gate in gates:
-        arriving = Match(CLASSIFY, GENERAL, gate.port, gate.tag_in, _DIRECT)
-        rules.add(dpid, Flow(arriving, (_POP,), gate.meter_in, number, DESTINATION))
-        if gate.tunnel in tree:
-            actions = _POP, flood(gate.port, gate.tunnel)
-            rules.add(dpid, Flow(arriving._replace(vlan_pcp=_FLOODED), actions, gate.meter_in))
+        for port, tag in gate.entrances:
+            arriving = Match(CLASSIFY, GENERAL, port, tag, _DIRECT)
+            rules.add(dpid, Flow(arriving, (_POP,), gate.meter_in, number, DESTINATION))
+            if gate.tunnel in tree.tunnels:
+                flooded = arriving._replace(vlan_pcp=tree.generation)
+                rules.add(dpid, Flow(flooded, (_POP, flood(port, gate.tunnel)), gate.meter_in))
         meter = add_meter(rules, lease, dpid, (gate.tunnel, name, "out"), gate.bandwidth)
-        for priority, in_port in (GENERAL, None), (SPECIFIC, gate.port):
-            match = Match(TUNNEL, priority, in_port, metadata=gate.number)
-            rules.add(dpid, Flow(match, _enter(gate, in_port, _DIRECT), meter, goto=SOURCE))
+        for in_port in None, *(port for port, _ in gate.exits):
+            match = Match(TUNNEL, SPECIFIC if in_port else GENERAL, in_port, metadata=gate.number)
+            rules.add(dpid, Flow(match, enter(gate, in_port, _DIRECT), meter, goto=SOURCE))
 
     widths = [gate.bandwidth for gate in branches]
     meter = add_meter(rules, lease, dpid, name, max(widths) if widths and all(widths) else 0)
-    for in_port in None, *sorted({gate.port for gate in branches}):
+    for in_port in None, *sorted({port for gate in branches for port, _ in gate.exits}):
         match = Match(DESTINATION, GENERAL + (in_port is not None), in_port, metadata=number)
         rules.add(dpid, Flow(match, (flood(in_port),), meter, goto=SOURCE))
     return number
-
-
-def _enter(gate: Gate, in_port: int | None, travel: int) -> tuple[Action, ...]:
-    return (
-        Action("push_vlan"),
-        Action("vlan_vid", gate.tag_out),
-        Action("vlan_pcp", travel),
-        # A switch drops what is sent to the port it came from, unless that is called IN_PORT.
-        Action("output", IN_PORT if gate.port == in_port else gate.port),
-    )
 
 
 def to_port(node: int, address: int, port: int) -> tuple[Flow, Flow]:
@@ -69,6 +65,15 @@ def to_port(node: int, address: int, port: int) -> tuple[Flow, Flow]:
     match = Match(DESTINATION, SPECIFIC, metadata=node, eth_dst=address)
     known = Match(SOURCE, SPECIFIC + 1, in_port=port, eth_src=address)
     return Flow(match, (Action("output", port),), goto=SOURCE), Flow(known)
+
+
+def known_source(rule: Rule) -> tuple[int, int] | None:
+    """The address and the port, if `rule` is the second of those that `to_port` gives."""
+    if isinstance(rule, Flow) and rule.match.table == SOURCE:
+        address, port = rule.match.eth_src, rule.match.in_port
+        if address is not None and port is not None:
+            return address, port
+    return None
 
 
 def to_gate(node: int, address: int, gate: int) -> Flow:

@@ -1,8 +1,11 @@
 """Hands out tags, and the numbers of groups, meters and metadata."""
 
-from collections import defaultdict, deque
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from itertools import chain, count
 from typing import Literal, NamedTuple
+
+from ryu_psr.forwarding.rules import Flow, Group, Rule
 
 LAST_TAG = 4094
 
@@ -15,55 +18,77 @@ class Pool(NamedTuple):
     port: int = 0
 
 
+Held = Mapping[tuple[Pool, Hashable], int]
+"""The number that each purpose has in each pool."""
+
+
 class OutOfTagsError(Exception):
     """A port has no tag left."""
 
 
 class Numbers:
-    """All the pools. A number that was given back rests until `recycle`."""
+    """All the pools."""
 
     def __init__(self) -> None:
-        self._highest: defaultdict[Pool, int] = defaultdict(int)
-        self._free: dict[Pool, deque[int]] = {}
-        self._resting: list[tuple[Pool, int]] = []
+        self._taken: defaultdict[Pool, set[int]] = defaultdict(set)
+        self._next: dict[Pool, int] = {}
 
     def take(self, pool: Pool) -> int:
         # A switch that is out of reach may still hold an old tag, so tags are reused last.
         # Switches have few groups and meters, so those are reused first.
-        fresh_tag = pool.kind == "tag" and self._highest[pool] < LAST_TAG
-        if not fresh_tag and (free := self._free.get(pool)):
-            return free.popleft()
-        if pool.kind == "tag" and not fresh_tag:
-            raise OutOfTagsError(f"all {LAST_TAG} tags of port {pool.port} are in use")
-        self._highest[pool] += 1
-        return self._highest[pool]
+        start, taken = self._next.get(pool, 1), self._taken[pool]
+        tags = chain(range(start, LAST_TAG + 1), range(1, start))
+        for number in tags if pool.kind == "tag" else count(start):
+            if number not in taken:
+                taken.add(number)
+                self._next[pool] = number + 1
+                return number
+        raise OutOfTagsError(f"all {LAST_TAG} tags of port {pool.port} are in use")
+
+    def claim(self, pool: Pool, number: int) -> bool:
+        """Take one number in particular, and return whether it was free."""
+        free = number not in self._taken[pool]
+        self._taken[pool].add(number)
+        return free
 
     def give_back(self, pool: Pool, number: int) -> None:
-        self._resting.append((pool, number))
-
-    def recycle(self) -> None:
-        """Free the resting numbers. Call it when no rule that names them is left."""
-        for pool, number in self._resting:
-            self._free.setdefault(pool, deque()).append(number)
-        self._resting.clear()
+        self._taken[pool].remove(number)
+        if pool.kind != "tag":
+            self._next[pool] = min(number, self._next.get(pool, 1))
 
 
 class Lease:
     """The numbers of one set of rules. A purpose keeps its number from one compile to the next."""
 
-    def __init__(self, numbers: Numbers) -> None:
+    def __init__(self, numbers: Numbers, held: Held | None = None) -> None:
+        self.held: Held = {k: n for k, n in (held or {}).items() if numbers.claim(k[0], n)}
         self._numbers = numbers
-        self._earlier: dict[tuple[Pool, Hashable], int] = {}
         self._current: dict[tuple[Pool, Hashable], int] = {}
+        self._resting: list[tuple[Pool, int]] = []
 
     def number(self, pool: Pool, purpose: Hashable) -> int:
         key = pool, purpose
         if key not in self._current:
-            self._current[key] = self._earlier.pop(key, 0) or self._numbers.take(pool)
+            self._current[key] = self.held.get(key) or self._numbers.take(pool)
         return self._current[key]
 
     def renew(self) -> None:
-        """End a compile, and give back the numbers that it did not ask for."""
-        for (pool, _), number in self._earlier.items():
-            self._numbers.give_back(pool, number)
-        self._earlier, self._current = self._current, {}
+        """End a compile. The numbers that it did not ask for rest until `recycle`."""
+        self._resting += [(key[0], n) for key, n in self.held.items() if key not in self._current]
+        self.held, self._current = self._current, {}
+
+    def reserve(self, dpid: int, rule: Rule) -> None:
+        """Let the number of a rule that was found on a switch rest, unless a lease has it."""
+        if not isinstance(rule, Flow):
+            pool, number = Pool("group" if isinstance(rule, Group) else "meter", dpid), rule.number
+        elif rule.match.vlan_vid:
+            pool, number = Pool("tag", dpid, rule.match.in_port or 0), rule.match.vlan_vid
+        else:
+            pool, number = Pool("metadata", dpid), rule.match.metadata or 0
+        if number and self._numbers.claim(pool, number):
+            self._resting.append((pool, number))
+
+    def recycle(self) -> None:
+        """Free the resting numbers. Call it when no rule that names them is left."""
+        while self._resting:
+            self._numbers.give_back(*self._resting.pop())

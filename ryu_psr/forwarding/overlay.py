@@ -1,12 +1,12 @@
 """One slice in the switches' terms: dpids, ports, and tunnels between its nodes."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from networkx.utils import UnionFind
 
-from ryu_psr.model import Placement, Substrate
+from ryu_psr.model import Hops, Placement, Substrate
 
 
 class End(NamedTuple):
@@ -17,6 +17,14 @@ class End(NamedTuple):
 
 
 Cable = tuple[End, End]
+
+Path = tuple[Cable, ...]
+"""Each cable is given in the direction of travel."""
+
+Detours = Callable[[int, int, int, float], Hops | None]
+"""A way from one switch to another that keeps off one link, for a bandwidth."""
+
+_GENERATIONS = 3
 
 
 class Site(NamedTuple):
@@ -35,10 +43,22 @@ class TunnelName(NamedTuple):
 
 
 class Tunnel(NamedTuple):
-    """A working link. Each cable is given in the direction from start to end."""
+    """A working link, from start to end.
 
-    cables: tuple[Cable, ...]
+    `detours` has a list for each direction, with a path for each cable that leads from its near
+    side to the tunnel's far end without it, or an empty one.
+    """
+
+    cables: Path
     bandwidth: float
+    detours: tuple[tuple[Path, ...], tuple[Path, ...]] = ((), ())
+
+
+class Tree(NamedTuple):
+    """The tunnels that flooded frames take. A frame keeps to the generation that it set out on."""
+
+    tunnels: frozenset[TunnelName] = frozenset()
+    generation: int = 1
 
 
 class Overlay(NamedTuple):
@@ -51,6 +71,7 @@ def overlay_of(
     substrate: Substrate,
     cables: Mapping[int, Cable],
     host_ports: Sequence[tuple[int, ...]],
+    detour: Detours | None = None,
 ) -> Overlay:
     """The overlay of a placement, less each link that crosses one missing from `cables`.
 
@@ -61,6 +82,17 @@ def overlay_of(
         node.name: Site(substrate.switches[switch].dpid, ports)
         for node, switch, ports in zip(nodes, placement.switches, host_ports, strict=False)
     }
+
+    def path(switch: int, hops: Hops) -> Path:
+        return _directed((cables[hop] for hop in hops), substrate.switches[switch].dpid)
+
+    def detours(start: int, hops: Hops, bandwidth: float) -> tuple[Path, ...]:
+        if detour is None:
+            return ()
+        *near, end = substrate.walk(start, hops)
+        steps = zip(near, hops, strict=True)
+        return tuple(path(at, detour(at, end, hop, bandwidth) or ()) for at, hop in steps)
+
     tunnels = {}
     count: Counter[tuple[str, str]] = Counter()
     for route in placement.routes:
@@ -68,12 +100,14 @@ def overlay_of(
         start, end = (nodes[node].name for node in link.ends)
         count[start, end] += 1
         if route.hops is not None and all(hop in cables for hop in route.hops):
-            path = _directed((cables[hop] for hop in route.hops), sites[start].dpid)
-            tunnels[TunnelName(start, end, count[start, end])] = Tunnel(path, link.bandwidth)
+            (a, b), width = (placement.switches[node] for node in link.ends), link.bandwidth
+            both_ways = detours(a, route.hops, width), detours(b, route.hops[::-1], width)
+            name = TunnelName(start, end, count[start, end])
+            tunnels[name] = Tunnel(path(a, route.hops), width, both_ways)
     return Overlay(sites, tunnels)
 
 
-def _directed(cables: Iterable[Cable], dpid: int) -> tuple[Cable, ...]:
+def _directed(cables: Iterable[Cable], dpid: int) -> Path:
     path = []
     for a, b in cables:
         path.append((a, b) if a.dpid == dpid else (b, a))
@@ -81,16 +115,17 @@ def _directed(cables: Iterable[Cable], dpid: int) -> tuple[Cable, ...]:
     return tuple(path)
 
 
-def spanning_tree(tunnels: Mapping[TunnelName, Tunnel], keep: Set[TunnelName]) -> set[TunnelName]:
-    """A tree over each part of the slice: all that still works of `keep`, then the widest.
+def spanning_tree(tunnels: Mapping[TunnelName, Tunnel], old: Tree, *, failure: bool) -> Tree:
+    """A tree over each part of the slice: all that is left of `old`, then the widest.
 
-    Switches change their rules one by one. Two different trees could add up to a loop meanwhile,
-    so a working tunnel never leaves the tree.
+    Switches change their rules one by one, and two different trees could add up to a loop
+    meanwhile. So a tunnel leaves the tree only by a `failure`, or with a new generation.
     """
     parts = UnionFind()  # type: ignore[var-annotated]
     tree = set()
-    for name in sorted(tunnels, key=lambda name: (name not in keep, -tunnels[name].bandwidth)):
+    for name in sorted(tunnels, key=lambda n: (n not in old.tunnels, -tunnels[n].bandwidth)):
         if parts[name.start] != parts[name.end]:
             parts.union(name.start, name.end)
             tree.add(name)
-    return tree
+    same = failure or tree >= old.tunnels
+    return Tree(frozenset(tree), old.generation if same else old.generation % _GENERATIONS + 1)

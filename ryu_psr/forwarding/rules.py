@@ -44,10 +44,14 @@ class Flow(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Each bucket acts on its own copy of the frame."""
+    """Each bucket acts on its own copy of the frame.
+
+    With a port to `watch` for each bucket, only the first bucket whose port is live acts.
+    """
 
     number: int
     buckets: tuple[tuple[Action, ...], ...]
+    watch: tuple[int, ...] = ()
 
     @property
     def slot(self) -> "Slot":
@@ -91,11 +95,3 @@ def difference(old: Mapping[Key, Rule], new: Mapping[Key, Rule]) -> Change:
     change: Change = {key: None for key in old if key not in new}
     change.update((key, rule) for key, rule in new.items() if old.get(key) != rule)
     return change
-
-
-def steers(rule: Rule) -> bool:
-    """Whether adding or removing `rule` changes the way that frames take.
-
-    Groups, meters and flows that match a tag lie idle until another rule sends frames their way.
-    """
-    return isinstance(rule, Flow) and not rule.match.vlan_vid

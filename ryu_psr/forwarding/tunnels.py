@@ -1,26 +1,45 @@
-"""The rules that carry frames along a tunnel's path."""
+"""The rules that carry frames along a tunnel's path, and round each of its cables."""
 
 from typing import NamedTuple
 
 from ryu_psr.forwarding.numbers import Lease, Pool
-from ryu_psr.forwarding.overlay import Cable, Tunnel, TunnelName
+from ryu_psr.forwarding.overlay import Path, Tunnel, TunnelName
 from ryu_psr.forwarding.pipeline import CLASSIFY, GENERAL
-from ryu_psr.forwarding.rules import Action, Flow, Match, Meter, Rules
+from ryu_psr.forwarding.rules import IN_PORT, Action, Flow, Group, Match, Meter, Rules
 
 _SMALLEST_BURST = 64  # kilobits: a few full frames
 
 
+class Label(NamedTuple):
+    """A port, and the tag that a tunnel's frames have as they pass it."""
+
+    port: int
+    tag: int
+
+
 class Gate(NamedTuple):
-    """One end of a tunnel, as its node sees it."""
+    """One end of a tunnel, as its node sees it. In each list the path comes before detours."""
 
     tunnel: TunnelName
     peer: str
     bandwidth: float
-    port: int
-    tag_out: int
-    tag_in: int
+    exits: list[Label]
+    entrances: list[Label]
     meter_in: int | None
     number: int  # the metadata that sends a frame through it
+
+
+class _Lane(NamedTuple):
+    """A path in one direction, with the tag that each of its cables carries."""
+
+    path: Path
+    tags: list[int]
+
+    def exit(self, hop: int) -> Label:
+        return Label(self.path[hop][0].port, self.tags[hop])
+
+    def entrance(self, hop: int) -> Label:
+        return Label(self.path[hop][1].port, self.tags[hop])
 
 
 def add_meter(rules: Rules, lease: Lease, dpid: int, use: object, bandwidth: float) -> int | None:
@@ -33,35 +52,70 @@ def add_meter(rules: Rules, lease: Lease, dpid: int, use: object, bandwidth: flo
     return number
 
 
+def leave(
+    rules: Rules, lease: Lease, dpid: int, exits: list[Label], in_port: int | None
+) -> tuple[Action, ...]:
+    """The actions that send a tagged frame out by the first of `exits` whose port is live."""
+    # A switch drops what is sent to the port it came from, unless that is called IN_PORT.
+    buckets = tuple(
+        (Action("vlan_vid", tag), Action("output", IN_PORT if port == in_port else port))
+        for port, tag in exits
+    )
+    if len(exits) == 1:
+        return buckets[0]
+    ports = tuple(port for port, _ in exits)
+    number = lease.number(Pool("group", dpid), (*exits, in_port if in_port in ports else None))
+    rules.add(dpid, Group(number, buckets, watch=ports))
+    return (Action("group", number),)
+
+
 def add_tunnel(rules: Rules, lease: Lease, name: TunnelName, tunnel: Tunnel) -> tuple[Gate, Gate]:
     """Add the rules of the switches on the way, and return the gates at the start and the end.
 
     Raises OutOfTagsError before it adds anything.
     """
-    there = tunnel.cables
-    back = tuple((b, a) for a, b in reversed(there))
-    # A new path gets new tags throughout, so that it can be laid beside the old one.
-    tags_there, tags_back = (
-        [lease.number(Pool("tag", *receiver), (name, there)) for _, receiver in path]
-        for path in (there, back)
+
+    def lane(path: Path, *purpose: object) -> _Lane:
+        # A new path gets new tags throughout, so that it can be laid beside the old one.
+        pools = (Pool("tag", *receiver) for _, receiver in path)
+        return _Lane(path, [lease.number(pool, (name, path, *purpose)) for pool in pools])
+
+    paths = tunnel.cables, tuple((b, a) for a, b in reversed(tunnel.cables))
+    there, back = map(lane, paths)
+    round_there, round_back = (
+        {hop: lane(detour, path[hop]) for hop, detour in enumerate(detours) if detour}
+        for path, detours in zip(paths, tunnel.detours, strict=True)
     )
 
-    def gate(path: tuple[Cable, ...], tags: list[int], peer: str, tag_out: int) -> Gate:
+    def gate(peer: str, inward: _Lane, detours: dict[int, _Lane], exits: list[Label]) -> Gate:
         """Lay one direction, and return the gate where it arrives."""
         # Flooded frames leave their node through a group, which cannot meter them. So the next
         # switch meters the tunnel again.
+        path = inward.path
         meter = add_meter(rules, lease, path[0][1].dpid, (name, peer, "in"), tunnel.bandwidth)
-        for hop in range(1, len(path)):
-            entrance, way_out = path[hop - 1][1], path[hop][0]
-            match = Match(CLASSIFY, GENERAL, in_port=entrance.port, vlan_vid=tags[hop - 1])
-            actions = Action("vlan_vid", tags[hop]), Action("output", way_out.port)
-            rules.add(entrance.dpid, Flow(match, actions, meter))
-            meter = None
-        dpid, port = path[-1][1]
-        number = lease.number(Pool("metadata", dpid), (name, peer))
-        return Gate(name, peer, tunnel.bandwidth, port, tag_out, tags[-1], meter, number)
+        _add_transit(rules, lease, inward, detours, meter)
+        for detour in detours.values():
+            _add_transit(rules, lease, detour, {}, None)
+        entrances = [each.entrance(-1) for each in (inward, *detours.values())]
+        number = lease.number(Pool("metadata", path[-1][1].dpid), (name, peer))
+        meter_in = meter if len(path) == 1 else None
+        return Gate(name, peer, tunnel.bandwidth, exits, entrances, meter_in, number)
 
     return (
-        gate(back, tags_back, name.end, tags_there[0]),
-        gate(there, tags_there, name.start, tags_back[0]),
+        gate(name.end, back, round_back, _exits(there, round_there, 0)),
+        gate(name.start, there, round_there, _exits(back, round_back, 0)),
     )
+
+
+def _exits(lane: _Lane, detours: dict[int, _Lane], hop: int) -> list[Label]:
+    return [lane.exit(hop), detours[hop].exit(0)] if hop in detours else [lane.exit(hop)]
+
+
+def _add_transit(
+    rules: Rules, lease: Lease, lane: _Lane, detours: dict[int, _Lane], meter: int | None
+) -> None:
+    for hop in range(1, len(lane.path)):
+        dpid, (port, tag) = lane.path[hop][0].dpid, lane.entrance(hop - 1)
+        actions = leave(rules, lease, dpid, _exits(lane, detours, hop), port)
+        rules.add(dpid, Flow(Match(CLASSIFY, GENERAL, port, tag), actions, meter))
+        meter = None

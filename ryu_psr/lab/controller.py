@@ -3,14 +3,17 @@
 import http.client
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, Self
 
 from ryu_psr.files import load_network
+from ryu_psr.files.network import read_token
 from ryu_psr.lab.isolation import isolate
 from ryu_psr.lab.system import LabError, end, poll
 from ryu_psr.model import Settings
@@ -21,14 +24,16 @@ OPENFLOW_HOST, OPENFLOW_PORT = "127.0.0.1", 6653
 class Api:
     """A client that, unlike urllib, sends nothing to the user's proxy."""
 
-    def __init__(self, address: tuple[str, int]) -> None:
-        self.address = address
+    def __init__(self, settings: Settings) -> None:
+        self.address = settings.api
+        token = read_token(settings)
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
 
-    def get(self, route: str) -> tuple[int, str]:
+    def get(self, route: str, method: str = "GET", body: bytes | None = None) -> tuple[int, str]:
         """The status and the body. The status is 0 if nothing answers."""
         try:
-            with closing(http.client.HTTPConnection(*self.address, timeout=10)) as connection:
-                connection.request("GET", route)
+            with closing(http.client.HTTPConnection(*self.address, timeout=120)) as connection:
+                connection.request(method, route, body, self._headers)
                 response = connection.getresponse()
                 return response.status, response.read().decode()
         except (OSError, http.client.HTTPException) as error:
@@ -37,18 +42,23 @@ class Api:
     def ok(self, route: str) -> bool:
         return self.get(route)[0] == 200
 
-    def json(self, route: str) -> Any:
-        status, body = self.get(route)
+    def json(self, route: str, method: str = "GET", body: bytes | None = None) -> Any:
+        return json.loads(self.text(route, method, body))
+
+    def text(self, route: str, method: str = "GET", body: bytes | None = None) -> str:
+        status, text = self.get(route, method, body)
         if status != 200:
             host, port = self.address
-            raise LabError(f"no controller answers {route} at {host}:{port}: {body.strip()}")
-        return json.loads(body)
+            who = "the controller refuses" if status else "no controller answers"
+            raise LabError(f"{who} {route} at {host}:{port}: {text.strip()}")
+        return text
 
 
 class Controller:
     """`ryu-manager ryu_psr.app` under any Python, with a network file or without.
 
-    It runs for the length of a `with` block. Within one, `stop` and `start` restart it.
+    It runs for the length of a `with` block. Within one, `stop` and `start` restart it. Its state
+    goes with the block, whatever the file says, so that no lab touches that of a real network.
     """
 
     def __init__(
@@ -56,20 +66,21 @@ class Controller:
         config: str | os.PathLike[str] | None = None,
         *,
         python: str | os.PathLike[str] = sys.executable,
+        flags: Sequence[str] = ("--ofp-tcp-listen-port", str(OPENFLOW_PORT)),
     ) -> None:
         self.config = None if config is None else Path(config).absolute()
-        self.python = python
+        self.python, self.flags = python, flags
         settings = load_network(self.config).settings if self.config else Settings()
-        self.api = Api(settings.api)
+        self.api = Api(settings)
         self.process: subprocess.Popen[bytes] | None = None
         self._log: Path | None = None
         self._final_log: list[str] = []
 
     def __enter__(self) -> Self:
         isolate()
-        descriptor, name = tempfile.mkstemp(".log", "controller-", "/dev/shm")
-        os.close(descriptor)
-        self._log = Path(name)
+        self._log = Path(tempfile.mkdtemp(prefix="controller-", dir="/dev/shm")) / "log"
+        self._log.touch()
+        self.state = self._log.with_name("state.db")
         try:
             self.start()
         except BaseException:
@@ -81,7 +92,7 @@ class Controller:
         self.stop()
         self._final_log = self.log()
         if self._log:
-            self._log.unlink()
+            shutil.rmtree(self._log.parent)
             self._log = None
 
     def start(self) -> None:
@@ -90,7 +101,8 @@ class Controller:
         environment = {key: value for key, value in os.environ.items() if key != "RYU_PSR_CONFIG"}
         if self.config:
             environment["RYU_PSR_CONFIG"] = str(self.config)
-        listen = ["--ofp-listen-host", OPENFLOW_HOST, "--ofp-tcp-listen-port", str(OPENFLOW_PORT)]
+            environment["RYU_PSR_STATE"] = str(self.state)
+        listen = ["--ofp-listen-host", OPENFLOW_HOST, *self.flags]
         with self._log.open("ab") as output:
             self.process = subprocess.Popen(
                 [self.python, "-m", "ryu_psr.openflow.manager", "ryu_psr.app", *listen],
@@ -103,8 +115,10 @@ class Controller:
         if not poll(self._answers, timeout=60):
             raise LabError(f"the controller did not answer within 60 s{self.log_tail()}")
 
-    def stop(self) -> None:
+    def stop(self, *, kill: bool = False) -> None:
         if self.process:
+            if kill:
+                self.process.kill()
             end(self.process)
             self.process = None
 

@@ -1,4 +1,4 @@
-"""The demo: two failures in configs/demo.yaml, and what each costs the traffic."""
+"""The demo: two failures in configs/demo.yaml, what each costs the traffic, and a disaster."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -10,6 +10,7 @@ from typing import Any
 from ryu_psr.lab.lab import Lab
 
 NETWORK = (Path(__file__).parent.parent / "examples/configs/demo.yaml").resolve()
+DISASTER = NETWORK.with_name("demo-damage.yaml")
 
 _TRAFFIC = [
     ("emergency", "dispatch", "hospital"),

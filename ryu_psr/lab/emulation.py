@@ -15,6 +15,7 @@ from ryu_psr.lab.system import LabError, run
 from ryu_psr.lab.wiring import Wiring
 
 HOST_INTERFACE = "eth0"
+_BFD = "bfd:enable=true", "bfd:min_rx=20", "bfd:min_tx=20"
 
 
 class LabHost(Host):  # type: ignore[misc]
@@ -83,19 +84,26 @@ def emulate(wiring: Wiring, datapath: Datapath) -> Iterator[Mininet]:
     try:
         net.addController("c0", _ControllerAddress, ip=OPENFLOW_HOST, port=OPENFLOW_PORT)
         net.build()
-        start_switches(net, net.switches)
+        start_switches(net, net.switches, wiring)
         yield net
     finally:
         for node in net.values():
             node.terminate()
 
 
-def start_switches(net: Mininet, switches: Sequence[LabSwitch]) -> None:
+def start_switches(net: Mininet, switches: Sequence[LabSwitch], wiring: Wiring) -> None:
     for switch in switches:
         switch.batch, switch.commands = True, []
         switch.start(net.controllers)
     if switches:
         # Left to itself, Mininet ignores a failure here.
         LabSwitch.batchStartup(switches, run=lambda line, shell: run("sh", "-c", line))
+    if any(tenant.fast_failover for tenant in wiring.network.slices.values()):
+        cabled = {port.name for cable in wiring.cables for port in cable}
+        ports = [name for switch in switches for name in switch.intfNames() if name in cabled]
+        run(
+            "ovs-vsctl",
+            *(word for port in ports for word in ("--", "set", "Interface", port, *_BFD)),
+        )
     if errors := run("ovs-vsctl", "--bare", "--columns=error", "find", "Interface", "error!=[]"):
         raise LabError(f"Open vSwitch could not open a port: {errors.splitlines()[0]}")

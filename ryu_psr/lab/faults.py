@@ -42,7 +42,7 @@ class Faults:
 
     def revive(self, switch: int) -> None:
         if switch in self._killed:
-            start_switches(self._net, [self._net[self._wiring.bridges[switch]]])
+            start_switches(self._net, [self._net[self._wiring.bridges[switch]]], self._wiring)
             self._killed.remove(switch)
             # Open vSwitch may reset the queue of a port that it takes on.
             self.black_hole(self._silent)

@@ -1,17 +1,21 @@
 """The lab as its users see it."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any, Self, TypeVar
+from urllib.parse import quote
 
 from mininet.net import Mininet
 from mininet.node import Host, OVSSwitch
 
 from ryu_psr.files import load_network
 from ryu_psr.files.document import hint
+from ryu_psr.files.text import read_bytes
 from ryu_psr.lab.controller import Api, Controller
+from ryu_psr.lab.disaster import rehearse
 from ryu_psr.lab.emulation import emulate
 from ryu_psr.lab.faults import Faults
 from ryu_psr.lab.openvswitch import Datapath, OpenVSwitch
@@ -19,6 +23,7 @@ from ryu_psr.lab.prompt import Prompt
 from ryu_psr.lab.system import LabError, poll
 from ryu_psr.lab.traffic import Stream, round_trip
 from ryu_psr.lab.wiring import Wiring
+from ryu_psr.lab.workloads import Workloads
 from ryu_psr.model import InputError
 
 T = TypeVar("T")
@@ -53,17 +58,18 @@ class Lab:
         network = load_network(path)
         self._substrate = network.substrate
         self._wiring = Wiring(network)
-        self._api = Api(network.settings.api)
+        self._api = Api(network.settings)
         self._controller = Controller(path) if controller is True else controller or None
         self._openvswitch = OpenVSwitch(datapath)
         self._cleanup = ExitStack()
-        self._running: tuple[Mininet, Faults] | None = None
+        self._running: tuple[Mininet, Faults, Workloads] | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(self._openvswitch)
             net = stack.enter_context(emulate(self._wiring, self._openvswitch.datapath))
-            self._running = net, Faults(self._wiring, net)
+            workloads = stack.enter_context(Workloads(self._wiring, net, self._api))
+            self._running = net, Faults(self._wiring, net), workloads
             stack.callback(setattr, self, "_running", None)
             if self._controller:
                 stack.enter_context(self._controller)
@@ -88,11 +94,46 @@ class Lab:
 
     def kill(self, switch: str) -> None:
         """Stop a switch. The ports of its neighbours stay up."""
-        self._faults.kill(self._switch_index(switch))
+        with self._workloads.lock:
+            self._faults.kill(self._switch_index(switch))
 
     def revive(self, switch: str) -> None:
         """Start a killed switch again, with empty tables."""
-        self._faults.revive(self._switch_index(switch))
+        with self._workloads.lock:
+            self._faults.revive(self._switch_index(switch))
+
+    def fail_datacenter(self, switch: str) -> None:
+        """Stop the hosts of the datacenter nodes on a switch, and tell the controller."""
+        self._set_datacenter(switch, failed=True)
+
+    def repair_datacenter(self, switch: str) -> None:
+        """Undo `fail_datacenter`."""
+        self._set_datacenter(switch, failed=False)
+
+    def kill_controller(self) -> None:
+        """End the lab's controller with SIGKILL."""
+        self._own_controller().stop(kill=True)
+
+    def start_controller(self) -> None:
+        """Start it again, with the state that it had stored."""
+        self._own_controller().start()
+
+    def report(self, damage: str | os.PathLike[str]) -> None:
+        """Give the controller a damage file, as `ryu-psr report damage` does."""
+        self._api.json("/api/v1/damage", "PUT", read_bytes(Path(damage)))
+
+    def plan(self, timeout: float = 60) -> dict[str, Any] | None:
+        """The controller's repair plan once it is made, or None if nothing is down."""
+        self.wait_until(lambda: not self._api.json("/api/v1/status")["planning"], timeout)
+        plan: dict[str, Any] | None = self._api.json("/api/v1/plan")["plan"]
+        return plan
+
+    def disaster(self, damage: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
+        """Inflict a damage file, and make the repairs as the controller plans them.
+
+        After each stage it yields the slices that were `promised`, and those `carrying` packets.
+        """
+        return rehearse(self, self._wiring.network, damage)
 
     def settle(self, timeout: float = 30) -> None:
         """Wait until the controller sees exactly the present faults, and its rules are in place."""
@@ -105,6 +146,11 @@ class Lab:
     def slices(self) -> dict[str, dict[str, Any]]:
         """Where the controller has put each slice, as `GET /api/v1/slices` gives it."""
         return dict(self._api.json("/api/v1/slices")["slices"])
+
+    def metrics(self) -> dict[str, float]:
+        """The controller's metrics, each by its name and labels as `GET /metrics` writes them."""
+        lines = (line.rpartition(" ") for line in self._api.text("/metrics").splitlines())
+        return {name: float(value) for name, _, value in lines if not name.startswith("#")}
 
     def log(self) -> list[str]:
         """The lines that the lab's controller has logged so far."""
@@ -147,7 +193,24 @@ class Lab:
     def _faults(self) -> Faults:
         return self._parts()[1]
 
-    def _parts(self) -> tuple[Mininet, Faults]:
+    @property
+    def _workloads(self) -> Workloads:
+        return self._parts()[2]
+
+    def _own_controller(self) -> Controller:
+        if not self._controller:
+            raise LabError("this lab has no controller of its own")
+        return self._controller
+
+    def _set_datacenter(self, switch: str, *, failed: bool) -> None:
+        index = self._switch_index(switch)
+        if not self._substrate.switches[index].datacenter:
+            raise InputError(f'switch "{switch}" is not a datacenter')
+        self._workloads.set_datacenter(index, failed=failed)
+        route = f"/api/v1/damage/datacenters/{quote(switch, '')}"
+        self._api.json(route, "PUT" if failed else "DELETE")
+
+    def _parts(self) -> tuple[Mininet, Faults, Workloads]:
         if not self._running:
             raise LabError("the lab runs only inside its block: `with Lab(path) as lab:`")
         return self._running
@@ -170,8 +233,9 @@ class Lab:
         slices = self._wiring.network.slices
         _require("slice", slice, slices)
         _require("node", node, [known.name for known in slices[slice].nodes])
+        switch_of = self._workloads.switch_of
         hosts = {
-            self._substrate.switches[host.port.switch].name: self._net[host.name]
+            self._substrate.switches[switch_of[host.name]].name: self._net[host.name]
             for host in self._wiring.hosts
             if (host.slice, host.node, host.rank) == (slice, node, 0)
         }
@@ -200,6 +264,8 @@ class Lab:
         if wrong := sorted(seen ^ working):
             views = (f"{part} as {'up' if part in seen else 'down'}" for part in wrong)
             return f"the controller still sees {', '.join(views)}"
+        if self._workloads.follow():
+            return "a host is moving"
         return "" if self._api.ok("/readyz") else "the controller is not ready"
 
     def _wait(self, condition: Callable[[], T], timeout: float, why: Callable[[], str]) -> T:

@@ -34,7 +34,9 @@ class HostPlan:
     node: str
     rank: int  # how many hosts of the same node come before it on its switch
     address: IPv4Address
-    port: Port
+    port: Port  # where it starts
+    roams: bool  # whether it follows its node from switch to switch
+    datacenter: bool
 
     @property
     def mac(self) -> str:
@@ -110,6 +112,8 @@ class Wiring:
                 rank=rank,
                 address=IPv4Address("10.0.0.1") + (rank << 16) + index,
                 port=self._port(switch, ref),
+                roams=isinstance(ref, str) and self._switch_named_in(ref, node) is None,
+                datacenter=node.datacenter,
             )
 
     def _port(self, switch: int, ref: PortRef | None = None) -> Port:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ryu_psr.model.errors import InputError
@@ -52,6 +52,11 @@ class Damage:
             self.links - repaired.links,
             self.datacenters - repaired.datacenters,
         )
+
+    def recalling(self, earlier: "Damage", substrate: Substrate) -> "Damage":
+        """This damage with the links of `earlier` that a failed switch now hides."""
+        hidden = (k for k in earlier.links if not self.switches.isdisjoint(substrate.links[k].ends))
+        return replace(self, links=self.links.union(hidden))
 
     def dead_links(self, substrate: Substrate) -> set[int]:
         """The links that carry nothing: failed themselves, or ending on a failed switch."""

@@ -9,6 +9,9 @@ from ryu_psr.model.substrate import Substrate
 
 Strategy = Literal["fixed", "links", "limited", "any"]
 Objective = Literal["fair", "priority"]
+EmbedMethod = Literal["fast", "exact", "covine-fast", "covine-ilp", "covine-opt"]
+RecoverMethod = Literal["fast", "exact", "renovate", "dynamic"]
+PlanMethod = Literal["fast", "exact", "two-phase"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,11 @@ class Settings:
     strategy: Strategy = "any"
     max_moves: tuple[int, int] = (1, 1)  # for `limited`: ordinary nodes, datacenter nodes
     objective: Objective = "fair"
+    embed_method: EmbedMethod = "fast"
+    recover_method: RecoverMethod = "fast"
+    plan_method: PlanMethod = "fast"
+    time_limit_s: float = 5
+    token_file: str | None = None  # an absolute path
     probe_interval_ms: float = 100
     startup_wait_s: float = 10
 

@@ -46,6 +46,7 @@ class Slice:
     survives: int = 0
     connectivity: Connectivity = "network"
     stage_weights: tuple[float, ...] = ()
+    fast_failover: bool = False
 
     def weight_in(self, stage: int) -> float:
         """What its service is worth in a stage of a repair plan."""

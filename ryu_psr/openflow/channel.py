@@ -1,6 +1,5 @@
 """The conversation with one switch: messages in become events, and commands become messages."""
 
-import logging
 import socket
 from collections import deque
 from contextlib import suppress
@@ -10,8 +9,6 @@ from ryu_psr.control import messages
 from ryu_psr.forwarding.rules import Rule
 from ryu_psr.openflow import decoding, encoding
 from ryu_psr.openflow.framework import ofp, parser
-
-log = logging.getLogger("ryu_psr")
 
 # The framework's queue for a switch holds 16 writes, and then blocks the writer.
 _QUEUE_DEPTH = 8
@@ -38,6 +35,9 @@ class Channel:
 
     def read_switch(self) -> None:
         self._ports = {n: decoding.port(port) for n, port in dict(self.datapath.ports).items()}
+        self._ask_for_rules()
+
+    def _ask_for_rules(self) -> None:
         requests = (
             parser.OFPFlowStatsRequest,
             parser.OFPGroupDescStatsRequest,
@@ -72,6 +72,8 @@ class Channel:
                 self._write(encoding.packet_out(self.datapath, port, frame))
             case messages.Echo():
                 self._write(parser.OFPEchoRequest(self.datapath))
+            case messages.Read():
+                self._ask_for_rules()
             case messages.Install():
                 sent = [
                     (self._write(m), rule) for m, rule in encoding.install(self.datapath, command)
@@ -129,12 +131,14 @@ class Channel:
             return None
         dpid, local = self.datapath.id, self._ports.get(ofp.OFPP_LOCAL)
         found, self._found = self._found, []
-        if alien := found.count(None):
-            log.warning("switch %016x holds %d flows that are not ours; they stay", dpid, alien)
+        rules = [rule for rule in found if rule is not None]
+        if self.connected:
+            return messages.Listed(dpid, rules, found.count(None))
         self.connected, self.silent_since = True, None
         ports = [port for port in self._ports.values() if port.number <= ofp.OFPP_MAX]
-        rules = [rule for rule in found if rule is not None]
-        return messages.Connected(dpid, local.name if local else "", ports, rules)
+        return messages.Connected(
+            dpid, rules, found.count(None), local.name if local else "", ports
+        )
 
 
 _ANSWERS = ofp.OFPT_MULTIPART_REPLY, ofp.OFPT_ERROR

@@ -32,9 +32,10 @@ def flow(stats: Any) -> Flow | None:
 
 
 def group(stats: Any) -> Group:
-    if stats.type != ofp.OFPGT_ALL:
+    if stats.type not in (ofp.OFPGT_ALL, ofp.OFPGT_FF):
         return Group(stats.group_id, ((_ALIEN,),))
-    return Group(stats.group_id, tuple(_actions(bucket.actions) for bucket in stats.buckets))
+    watch = tuple(bucket.watch_port for bucket in stats.buckets if stats.type == ofp.OFPGT_FF)
+    return Group(stats.group_id, tuple(_actions(b.actions) for b in stats.buckets), watch)
 
 
 def meter(config: Any) -> Meter:

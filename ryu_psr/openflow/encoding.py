@@ -1,6 +1,7 @@
 """Rules as OpenFlow messages."""
 
 from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 from typing import Any
 
 from ryu_psr.control.messages import Install
@@ -32,8 +33,8 @@ def install(datapath: Any, batch: Install) -> Iterator[tuple[Any, Rule | None]]:
     barrier = parser.OFPBarrierRequest
     named = [_named(datapath, rule, "ADD") for rule in batch.add if not isinstance(rule, Flow)]
     named += [_named(datapath, r, "MODIFY") for r in batch.modify if not isinstance(r, Flow)]
-    yield from named
-    if named:
+    for layer in _layers(named):
+        yield from layer
         yield barrier(datapath), None
     for rule in batch.remove:
         if isinstance(rule, Flow):
@@ -42,10 +43,17 @@ def install(datapath: Any, batch: Install) -> Iterator[tuple[Any, Rule | None]]:
     for flow in sorted(flows, key=lambda flow: -flow.match.table):
         yield _flow(datapath, flow.match, ofp.OFPFC_ADD, list(_instructions(flow))), flow
     unnamed = [_named(datapath, r, "DELETE") for r in batch.remove if not isinstance(r, Flow)]
-    if unnamed:
+    for layer in reversed(_layers(unnamed)):
         yield barrier(datapath), None
-    yield from unnamed
+        yield from layer
     yield barrier(datapath), None
+
+
+def _layers(messages: list[tuple[Any, Rule]]) -> list[list[tuple[Any, Rule]]]:
+    """The fast-failover groups, which other groups may name, and then the rest."""
+    failover = [pair for pair in messages if isinstance(pair[1], Group) and pair[1].watch]
+    rest = [pair for pair in messages if not (isinstance(pair[1], Group) and pair[1].watch)]
+    return [layer for layer in (failover, rest) if layer]
 
 
 def packet_out(datapath: Any, port: int, frame: bytes) -> Any:
@@ -56,9 +64,12 @@ def packet_out(datapath: Any, port: int, frame: bytes) -> Any:
 def _named(datapath: Any, rule: Group | Meter, command: str) -> tuple[Any, Rule]:
     deleting = command == "DELETE"
     if isinstance(rule, Group):
-        buckets = [] if deleting else [parser.OFPBucket(actions=_actions(b)) for b in rule.buckets]
-        code = getattr(ofp, f"OFPGC_{command}")
-        return parser.OFPGroupMod(datapath, code, ofp.OFPGT_ALL, rule.number, buckets), rule
+        pairs = zip_longest(rule.buckets, rule.watch, fillvalue=ofp.OFPP_ANY)
+        buckets = [parser.OFPBucket(watch_port=port, actions=_actions(b)) for b, port in pairs]
+        code, kind = getattr(ofp, f"OFPGC_{command}"), ofp.OFPGT_FF if rule.watch else ofp.OFPGT_ALL
+        return parser.OFPGroupMod(
+            datapath, code, kind, rule.number, [] if deleting else buckets
+        ), rule
     bands = [] if deleting else [parser.OFPMeterBandDrop(rule.rate, rule.burst)]
     flags = ofp.OFPMF_BURST | (ofp.OFPMF_PKTPS if rule.packets else ofp.OFPMF_KBPS)
     code = getattr(ofp, f"OFPMC_{command}")

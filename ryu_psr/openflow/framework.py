@@ -14,6 +14,7 @@ def _part(name: str) -> Any:
     return import_module(f"{NAME}.{name}")
 
 
+options = _part("cfg").CONF
 app_manager = _part("base.app_manager")
 handler = _part("controller.handler")
 ofp_event = _part("controller.ofp_event")

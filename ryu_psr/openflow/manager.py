@@ -7,11 +7,14 @@ import signal
 import socket
 import sys
 import threading
+import time
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NoReturn
+
+_CLOSING_SECONDS = 1
 
 
 def main() -> None:
@@ -24,7 +27,11 @@ def main() -> None:
 def _run_ryu() -> None:
     # Ryu 4.34 imports this name, which eventlet has since dropped.
     vars(import_module("eventlet.wsgi")).setdefault("ALREADY_HANDLED", object())
-    import_module("ryu.cmd.manager").main(prog="ryu-manager")
+    command, hub = import_module("ryu.cmd.manager"), import_module("ryu.lib.hub")
+    # Left to itself, Ryu raises Ctrl-C in whichever green thread runs, where it may be swallowed.
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda *_: hub.spawn(_exit, command.AppManager.get_instance(), 0))
+    command.main(prog="ryu-manager")
 
 
 def _run_os_ken(arguments: list[str]) -> NoReturn:
@@ -48,19 +55,32 @@ def _run_os_ken(arguments: list[str]) -> NoReturn:
         if found is None:
             _fail(f"{name} holds no app")
     manager.load_apps(names or ["os_ken.controller.ofp_handler"])
-    stop = threading.Event()
+    signals: list[int] = []
     for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda *_: stop.set())
+        signal.signal(number, lambda number, _: signals.append(number))
     status = 0
     try:
         manager.instantiate_apps(**manager.create_contexts())
-        stop.wait()
+        while not signals:
+            time.sleep(0.1)  # a signal that reaches another thread would not end a longer wait
     except SystemExit as refusal:
         status = refusal.code if isinstance(refusal.code, int) else 1
     if options.pid_file:
         Path(options.pid_file).unlink(missing_ok=True)
+    _exit(manager, status)
+
+
+def _exit(manager: Any, status: int) -> NoReturn:
+    """Give the apps a moment to close. The framework cannot stop its own threads."""
+
+    def close() -> None:
+        for app in list(manager.applications.values()):
+            app.close()
+
+    closing = threading.Thread(target=close, daemon=True)
+    closing.start()
+    closing.join(_CLOSING_SECONDS)
     logging.shutdown()
-    # os-ken cannot stop its threads. Switches keep their rules, so there is nothing to wind down.
     os._exit(status)
 
 

@@ -15,10 +15,9 @@ _HALF_OPEN_SECONDS = 1  # of that, after which a newcomer with its dpid is the s
 
 
 class Switchboard:
-    """Not thread-safe: one thread calls it. Others may read `status`."""
+    """Not thread-safe: one thread calls it."""
 
     def __init__(self, core: Core) -> None:
-        self.status = core.status()
         self._core = core
         self._channels: dict[Any, Channel] = {}  # by datapath, from its first byte on
         self._by_dpid: dict[int, Channel] = {}
@@ -51,7 +50,6 @@ class Switchboard:
                 channel.send(command, now)
                 self._backlog[channel] = None
         self._backlog = {channel: None for channel in self._backlog if not channel.flush()}
-        self.status = self._core.status()
 
     def _admit(self, channel: Channel, now: float) -> None:
         dpid = channel.datapath.id

@@ -1,5 +1,6 @@
 """The status as Prometheus metrics."""
 
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import get_args
@@ -35,7 +36,15 @@ class _StatusCollector(Collector):
         ):
             yield _by_state(name, [("up", total - down), ("down", down)])
         yield GaugeMetricFamily("ryu_psr_ready", "1 while /readyz is 200", not status.not_ready)
+        yield GaugeMetricFamily("ryu_psr_threads", "Running threads", threading.active_count())
         yield GaugeMetricFamily("ryu_psr_warnings", "Standing warnings", len(status.warnings))
+        yield GaugeMetricFamily(
+            "ryu_psr_reload_failed", "1 until a reload succeeds again", bool(status.reload_errors)
+        )
+        yield GaugeMetricFamily(
+            "ryu_psr_store_failed", "1 while the state cannot be stored", bool(status.store_error)
+        )
+        counts["reload_failures"] = status.reload_failures
         yield SummaryMetricFamily(
             "ryu_psr_recovery_seconds",
             "From finding a failure to the switches' confirmation of the new rules",
@@ -45,6 +54,9 @@ class _StatusCollector(Collector):
         for name, meaning in (
             ("openflow_errors", "Errors that switches reported"),
             ("ignored_lldp", "LLDP frames that were not fresh probes of ours"),
+            ("mended_rules", "Rules that were found changed from outside"),
+            ("reload_failures", "Reloads that changed nothing because of errors"),
+            ("worker_failures", "Searches that the worker process did not finish"),
         ):
             yield CounterMetricFamily(f"ryu_psr_{name}", meaning, counts[name])
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from ryu_psr import embed
 from ryu_psr.control.messages import FrameIn
-from ryu_psr.control.probes import Kind, Probes
+from ryu_psr.control.seeing.probes import Kind, Probes
 from ryu_psr.forwarding.overlay import End
 from ryu_psr.forwarding.rules import Group
 from tests import networks as make
@@ -46,8 +46,11 @@ def test_a_switch_that_never_connects_is_given_up_on(ring, log):
     for switch in 0, 1, 3, 4, 5:
         sim.connect(switch)
     sim.run(2.5)
-    assert (sim.state(), sim.state("b"), sim.reaches(name="b")) == ("down", "up", True)
-    assert sim.status.not_ready
+    assert (sim.state(), sim.state("b"), sim.status.not_ready) == (
+        "down",
+        "up",
+        "waiting for switches and links",
+    )
     sim.run(2)
     assert not sim.status.not_ready
     assert sim.reaches()

@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from ryu_psr.control import addresses
+from ryu_psr.control.programming import addresses
 from ryu_psr.forwarding.rules import Action, Flow, Group, Match, Meter
 from tests import networks as make
 from tests.simulation import Simulation, with_hosts

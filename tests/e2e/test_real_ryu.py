@@ -1,6 +1,7 @@
 """The same app under Ryu 4.34 and eventlet."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,8 @@ NETWORK = ROOT / "mininet_scripts/network.yaml"
 PYTHON = ROOT / ".venv-ryu/bin/python"
 
 
-def test_ryu_heals_a_cut_link_and_a_dead_switch():
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_ryu_heals_a_cut_link_and_a_dead_switch(stop):
     if not PYTHON.exists():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("`make test` installs Ryu for this")
     controller = Controller(NETWORK, python=PYTHON)
@@ -30,4 +32,9 @@ def test_ryu_heals_a_cut_link_and_a_dead_switch():
         lab.settle()
         assert lab.reaches("video", "cache", "viewer")
         assert "ryu_psr_recovery_seconds_count 2" in controller.api.get("/metrics")[1]
+        assert lab.plan()["stages"][1]["repaired"]["switches"] == ["s2"]
+        assert controller.api.json("/api/v1/reload", "POST")["applied"]
+        controller.process.send_signal(stop)
+        assert controller.process.wait(30) == 0
+        assert lab.reaches("video", "cache", "viewer")
     assert "Traceback" not in "\n".join(lab.log())

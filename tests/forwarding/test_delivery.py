@@ -1,7 +1,5 @@
 """Frames pushed through a model of the rules, on random networks with random failures."""
 
-from collections import Counter
-
 import networkx as nx
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,42 +7,9 @@ from hypothesis import strategies as st
 from ryu_psr.forwarding.rules import IN_PORT, Flow, Group
 from ryu_psr.model.rules import violations
 from tests import networks as make
+from tests.delivery import check_delivery, check_isolation
 from tests.simulation import Simulation, with_hosts
 from tests.switch_model import BROADCAST, Frame
-
-UNKNOWN = 0x02FFFFFFFFFF
-
-
-def joined(sim, name):
-    """For each serving host, the ports of the others that working links join it to."""
-    hosts = sim.serving(name)
-    for part in sim.embedding.placements[name].parts():
-        for node in part:
-            yield hosts[node], Counter(hosts[other].port for other in part if other != node)
-
-
-def check_delivery(sim):
-    for name in sim.embedding.placements:
-        for host, others in joined(sim, name):
-            assert sim.deliveries(host, BROADCAST) == others
-            assert sim.deliveries(host, UNKNOWN) == others
-    sim.run(0.02)  # the addresses are learned now
-    for name in sim.embedding.placements:
-        hosts = sim.serving(name).values()
-        for host, others in joined(sim, name):
-            for target in hosts:
-                if target.port in others:
-                    assert sim.deliveries(host, target.address) == {target.port: 1}
-        for standby in (host for host in sim.hosts if host.slice == name and host not in hosts):
-            assert not sim.deliveries(standby)
-
-
-def check_isolation(sim):
-    """Holds between any two batches, while the switches disagree."""
-    slice_of = {host.port: host.slice for host in sim.hosts}
-    for host in sim.hosts:
-        for address in BROADCAST, host.address + 1, host.address - 1:
-            assert all(slice_of[port] == host.slice for port in sim.deliveries(host, address))
 
 
 def survivable(sim, damage):

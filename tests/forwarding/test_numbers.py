@@ -16,14 +16,13 @@ def test_a_purpose_keeps_its_number_and_a_freed_one_rests():
     assert lease.number(GROUPS, "kept") == kept
     lease.renew()
     assert pools.take(GROUPS) not in (kept, dropped)
-    pools.recycle()
+    lease.recycle()
     assert pools.take(GROUPS) == dropped
 
 
 def test_a_tag_is_reused_only_when_no_fresh_one_is_left():
     pools = Numbers()
     pools.give_back(TAGS, pools.take(TAGS))
-    pools.recycle()
     assert [pools.take(TAGS) for _ in range(4094)] == [*range(2, 4095), 1]
     with pytest.raises(OutOfTagsError):
         pools.take(TAGS)

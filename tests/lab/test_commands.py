@@ -14,6 +14,8 @@ SCRIPTS = ROOT / "mininet_scripts"
 NETWORK = str(SCRIPTS / "network.yaml")
 PRINTS = {
     "black_hole.py": " failed",
+    "chaos.py": "all is well",
+    "disaster.py": "the plan held",
     "flapping_link.py": "path after flap 5: s1",
     "link_failure.py": "new path: s1",
     "prompt.py": " failed",
@@ -31,7 +33,8 @@ def test_every_script_is_tested_and_listed():
 @pytest.mark.lab
 @pytest.mark.parametrize("script", PRINTS)
 def test_script(script, tmp_path):
-    assert PRINTS[script] in succeeds(SCRIPTS / script, stdin="log\n", cwd=tmp_path)
+    options = ["--faults", "12"] if script == "chaos.py" else []
+    assert PRINTS[script] in succeeds(SCRIPTS / script, *options, stdin="log\n", cwd=tmp_path)
 
 
 @pytest.mark.lab
@@ -58,7 +61,7 @@ def test_the_demo_shows_each_failure_healing(tmp_path):
     for part in (cut, kill):
         assert " failed" in part
         assert "back after" in part
-    assert shown.endswith("All traffic came back.\n")
+    assert shown.endswith("Every stage went as planned.\nAll traffic came back.\n")
 
 
 @pytest.mark.lab

@@ -9,6 +9,7 @@ import pytest
 
 from ryu_psr.lab.controller import Api, Controller
 from ryu_psr.lab.system import poll
+from ryu_psr.model import Settings
 from tests.lab.programs import python
 
 pytestmark = pytest.mark.lab
@@ -46,7 +47,8 @@ def test_a_wrong_app_or_flag_is_named():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_it_cleanly(number):
-    with Controller() as controller, socket.create_connection(("127.0.0.1", 6653)):
+    with Controller() as controller, socket.socket() as switch:
+        assert poll(lambda: switch.connect_ex(("127.0.0.1", 6653)) == 0, timeout=60)
         controller.process.send_signal(number)
         assert controller.process.wait(30) == 0
     assert "Traceback" not in "\n".join(controller.log())
@@ -60,6 +62,6 @@ def test_ryus_config_file_sets_the_port(tmp_path):
         try:
             assert poll(lambda: switch.connect_ex(("127.0.0.1", 7001)) == 0, timeout=60)
             assert switch.recv(2) == b"\x04\x00"  # an OpenFlow 1.3 hello
-            assert poll(lambda: Api(("127.0.0.1", 8080)).ok("/healthz"), timeout=60)
+            assert poll(lambda: Api(Settings()).ok("/healthz"), timeout=60)
         finally:
             manager.kill()

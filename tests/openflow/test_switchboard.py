@@ -7,8 +7,13 @@ from tests.openflow.wire import Datapath
 
 
 @pytest.fixture
-def board():
-    return Switchboard(Core(None, key=b"test"))
+def core():
+    return Core(None, key=b"test")
+
+
+@pytest.fixture
+def board(core):
+    return Switchboard(core)
 
 
 def connect(board, datapath, now=0):
@@ -29,27 +34,31 @@ def hung_up(datapath):
         return False
 
 
-def test_a_second_switch_with_the_same_dpid_gets_one_error_and_the_first_stays(board, caplog):
+def test_a_second_switch_with_the_same_dpid_gets_one_error_and_the_first_stays(core, board, caplog):
     first = connect(board, Datapath())
     others = [connect(board, Datapath(host="192.0.2.2")) for _ in range(3)]
-    assert (hung_up(first), all(map(hung_up, others)), board.status.connected) == (False, True, {1})
+    assert (hung_up(first), all(map(hung_up, others)), core.status().connected) == (
+        False,
+        True,
+        {1},
+    )
     assert ["192.0.2.2 has dpid 0000000000000001" in line for line in caplog.messages] == [True]
 
 
-def test_a_switch_may_replace_its_own_half_open_connection(board, caplog):
+def test_a_switch_may_replace_its_own_half_open_connection(core, board, caplog):
     first, second = connect(board, Datapath()), connect(board, Datapath(), now=2)
-    assert (hung_up(first), hung_up(second), board.status.connected) == (True, False, {1})
+    assert (hung_up(first), hung_up(second), core.status().connected) == (True, False, {1})
     assert "dpid" not in caplog.text
 
 
-def test_a_closed_connection_is_noticed_without_an_event(board):
+def test_a_closed_connection_is_noticed_without_an_event(core, board):
     connect(board, Datapath()).socket.close()
     board.sweep(0)
     board.step(0)
-    assert board.status.connected == set()
+    assert core.status().connected == set()
 
 
-def test_a_refused_rule_is_reported(board, caplog):
+def test_a_refused_rule_is_reported(core, board, caplog):
     switch = connect(board, Datapath())
     xid = next(xid for kind, xid in switch.received() if kind == ofp.OFPT_FLOW_MOD)
     error = parser.OFPErrorMsg(switch, ofp.OFPET_FLOW_MOD_FAILED, ofp.OFPFMFC_TABLE_FULL)
@@ -57,4 +66,4 @@ def test_a_refused_rule_is_reported(board, caplog):
     board.step(0)
     assert "refused a flow" in caplog.text
     assert "TABLE_FULL" in caplog.text
-    assert board.status.not_ready == "some rules could not be installed"
+    assert core.status().not_ready == "some rules could not be installed"

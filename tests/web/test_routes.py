@@ -1,74 +1,82 @@
-import json
-import threading
-
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
-from werkzeug.serving import make_server
 
-from ryu_psr import load_network
-from ryu_psr.cli import main
-from ryu_psr.web import create_app
-from tests.lab.programs import ROOT
-from tests.simulation import Simulation, with_hosts
+from tests.service.served import Served
+
+TOKEN = "a-token-of-twenty-ch"
+PAIR = {"nodes": {"x": {"at": "s1"}, "y": {}}, "links": [{"between": ["x", "y"], "bandwidth": 5}]}
 
 
 @pytest.fixture
-def sim():
-    return Simulation(with_hosts(load_network(ROOT / "mininet_scripts/network.yaml")))
+def served(tmp_path):
+    with Served(tmp_path) as running:
+        yield running
 
 
-def client(sim):
-    return create_app(lambda: sim.status).test_client()
+def test_it_is_alive_but_not_ready_until_the_switches_confirm(served):
+    assert [served.web.get(route).status_code for route in ("/healthz", "/readyz")] == [200, 503]
+    assert served.start().web.get("/readyz").status_code == 200
 
 
-def test_it_is_alive_but_not_ready_until_the_switches_confirm(sim):
-    waiting = client(Simulation(sim.file, start=False))
-    assert [waiting.get(route).status_code for route in ("/healthz", "/readyz")] == [200, 503]
-    assert client(sim).get("/readyz").status_code == 200
-    sim.stalled.add(4)
-    sim.kill(1)
-    sim.run_until(lambda: sim.embedding.damage.switches)
-    assert client(sim).get("/readyz").status_code == 503
-
-
-def test_slices_topology_and_metrics_follow_a_failure(sim):
-    sim.kill(1)
-    sim.settle()
-    web = client(sim)
-    assert web.get("/api/v1/slices").json["slices"]["video"]["nodes"]["cache"] == "s4"
-    topology = web.get("/api/v1/topology").json
+def test_slices_topology_events_and_metrics_follow_a_failure(served):
+    last = served.start().get("events")["last"]
+    served.do(served.sim.kill, 1)
+    assert served.get("slices")["slices"]["video"]["nodes"]["cache"] == "s4"
+    topology = served.get("topology")
     assert topology["switches"]["s2"] == {"dpid": 2, "up": False, "connected": False}
     down = [link["between"] for link in topology["links"] if not link["up"]]
     assert down == [["s1", "s2"], ["s2", "s5"]]
-    samples = {
-        (sample.name, *sample.labels.values()): sample.value
-        for family in text_string_to_metric_families(web.get("/metrics").text)
-        for sample in family.samples
-    }
-    assert samples["ryu_psr_slices", "up"] == samples["ryu_psr_links", "down"] == 2
-    assert samples["ryu_psr_recovery_seconds_count",] == 1
+    assert served.metric('slices{state="up"}') == served.metric('links{state="down"}') == 2
+    assert served.metric("recovery_seconds_count") == 1
+    move, failure = served.get(f"events?after={last}&wait=30")["events"]
+    assert (move["kind"], move["to"], failure["kind"]) == ("move", "s4", "failure")
+    assert not served.get(f"events?after={failure['id']}")["events"]
+    assert served.get("events?after=1")["missed"]
 
 
-def test_an_unknown_route_answers_in_json(sim):
-    answer = client(sim).get("/api/v1/nothing")
-    assert (answer.status_code, answer.json) == (404, {"error": "Not Found"})
+def test_a_slice_is_tried_created_and_deleted(served):
+    web, route = served.start().web, "/api/v1/slices/a/b"
+    tried = web.put(f"{route}?dry_run=true", json=PAIR).json
+    assert (tried["applied"], tried["added"]) == (False, ["a/b"])
+    assert "a/b" not in served.get("slices")["slices"]
+    assert web.put(route, json=PAIR).json["slices"] == tried["slices"]
+    assert served.get("slices")["slices"]["a/b"] == tried["slices"]["a/b"]
+    assert web.delete(route).json["removed"] == ["a/b"]
+    assert web.delete(route).status_code == 404
 
 
-def test_the_status_command_shows_what_is_down(sim, capsys):
-    def status(*options):
-        with pytest.raises(SystemExit) as exit_:
-            main(["status", "--api", f"127.0.0.1:{server.port}", *options])
-        return exit_.value.code, "".join(capsys.readouterr())
+def test_each_refusal_has_its_code_and_its_cause(served):
+    for method, route, body, code, cause in [
+        ("GET", "nothing", "", 404, "not found"),
+        ("GET", "events?after=x", "", 400, "whole number"),
+        ("POST", "reload?dryrun=1", "", 400, 'unknown parameter "dryrun"'),
+        ("POST", "reload?dry_run=perhaps", "", 400, "true or false"),
+        ("PUT", "slices/x", "{", 400, "slice x:"),
+        ("PUT", "slices/x", b"\xff\xff", 400, "not UTF-8"),
+        ("PUT", "slices/x", "x" * (1 << 21), 413, "exceeds"),
+        ("PUT", "slices/video", "nodes: {n: {}}", 409, "in the network file"),
+        ("PUT", "drains/switches/s9", "", 404, 'no switch "s9"'),
+        ("PUT", "damage/datacenters/s1", "", 404, 'no datacenter "s1"'),
+        ("PUT", "damage", "{version: 1, failed: {switches: [s9]}}", 400, 'no switch "s9"'),
+        ("POST", "reroute?slice=x", "", 404, 'no slice "x"'),
+    ]:
+        answer = served.web.open(f"/api/v1/{route}", method=method, data=body)
+        assert (answer.status_code, cause in answer.json["errors"][0]) == (code, True), answer.text
 
-    server = make_server("127.0.0.1", 0, create_app(lambda: sim.status))
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    code, shown = status("--json")
-    assert (code, json.loads(shown)["ready"]) == (0, True)
-    sim.kill(0)
-    sim.settle()
-    code, shown = status()
-    assert (code, "Switches: 4 of 5 up; down: s1" in shown) == (1, True)
-    server.shutdown()
-    server.server_close()
-    code, shown = status()
-    assert (code, "no controller answers" in shown) == (1, True)
+
+@pytest.mark.parametrize(
+    ("token", "headers", "code"),
+    [
+        (None, {"Origin": "http://localhost"}, 200),
+        (None, {"Host": "[::1]:8080"}, 200),
+        (None, {"Origin": "https://elsewhere.example"}, 403),
+        (None, {"Origin": "null"}, 403),
+        (None, {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"}, 403),
+        (TOKEN, {}, 401),
+        (TOKEN, {"Authorization": "Bearer wrong"}, 401),
+        (TOKEN, {"Authorization": f"Bearer {TOKEN}", "Host": "controller.example"}, 200),
+    ],
+)
+def test_who_may_ask(tmp_path, token, headers, code):
+    with Served(tmp_path, token) as served:
+        assert served.web.get("/api/v1/slices", headers=headers).status_code == code
+        assert served.web.get("/healthz", headers=headers).status_code == 200

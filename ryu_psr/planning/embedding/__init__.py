@@ -64,14 +64,18 @@ def embed(
 
 
 def admit(
-    embedding: Embedding, *, method: str = "fast", avoid: Set[int] = frozenset()
+    embedding: Embedding,
+    *,
+    method: str = "fast",
+    avoid: Set[int] = frozenset(),
+    time_limit: float | None = None,
 ) -> Embedding:
     """`embedding` with a new try for each slice that is rejected or has no placement yet.
 
     Nothing else moves. New slices keep clear of the damage and of the switches in `avoid`, and
     an `at` or `path` that lies on either is ignored.
     """
-    run = Run()
+    run = Run(time_limit)
     check_choice("method", method, METHODS)
     network, placed = embedding.network, embedding.placements
     waiting = [

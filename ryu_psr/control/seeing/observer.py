@@ -1,11 +1,11 @@
 """Sends the probes, and passes what comes back to discovery and health."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from ryu_psr.control.discovery import Discovery
-from ryu_psr.control.health import Health
 from ryu_psr.control.messages import Command, Connected, Echo, FrameOut, Port
-from ryu_psr.control.probes import Kind, Probes
+from ryu_psr.control.seeing.discovery import Discovery
+from ryu_psr.control.seeing.health import Health
+from ryu_psr.control.seeing.probes import Kind, Probes
 from ryu_psr.forwarding.overlay import Cable, End
 
 
@@ -19,15 +19,25 @@ class Observer:
     def connect(self, event: Connected, now: float) -> list[End]:
         """Take in a switch, and return its ports that are not as they were."""
         self.health.connect(event.dpid, now)
-        ports = self.discovery.describe(event.dpid, event.name, event.ports)
-        ends = {End(event.dpid, number): port for number, port in ports.items()}
+        return self.describe(event.dpid, event.name, event.ports, now)
+
+    def describe(self, dpid: int, name: str, ports: Sequence[Port], now: float) -> list[End]:
+        found = self.discovery.describe(dpid, name, ports)
+        ends = {End(dpid, number): port for number, port in found.items()}
         return [end for end, port in ends.items() if self.set_port(end, port, now)]
+
+    def recall(self, cable: Cable) -> bool:
+        """Probe a cable that an earlier run found, and return whether its ports allow that."""
+        if free := all(map(self.discovery.is_free, cable)):
+            self.discovery.plug(cable)
+            self.health.watch(cable, 0)
+        return free
 
     def set_port(self, end: End, port: Port | None, now: float) -> bool:
         """Note a port's state, and return whether it changed."""
         changed = self.discovery.set_port(end, port)
         if changed:
-            self._unplug(end, now, "port down")
+            self.unplug(end, now, "port down")
         return changed
 
     def receive(self, frame: bytes, at: End, now: float) -> bool:
@@ -44,7 +54,7 @@ class Observer:
                 self._challenges += [self._frame(Kind.CHALLENGE, end, now) for end in cable]
         elif (cable := self.discovery.challenge(probe, at, now)) and not self._in_use(cable):
             for end in cable:
-                self._unplug(end, now, "moved")
+                self.unplug(end, now, "moved")
             self.discovery.plug(cable)
             self.health.watch(cable, now)
         return True
@@ -64,7 +74,7 @@ class Observer:
         """Whether a working cable holds one of these ports. No probe can take it away."""
         return any(self.discovery.cables.get(end) in self.health.working for end in cable)
 
-    def _unplug(self, end: End, now: float, sign: str) -> None:
+    def unplug(self, end: End, now: float, sign: str) -> None:
         if cable := self.discovery.unplug(end):
             self.health.unwatch(cable, now, sign)
 

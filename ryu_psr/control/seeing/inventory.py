@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ryu_psr.control.diagnosis import View
-from ryu_psr.control.discovery import Device
+from ryu_psr.control.seeing.diagnosis import View
+from ryu_psr.control.seeing.discovery import Device
 from ryu_psr.forwarding.overlay import Cable
 from ryu_psr.model import Damage, Link, Substrate, Switch, link_name
 
@@ -32,19 +32,37 @@ class Inventory:
         """Find a link for each cable, and add those that the file leaves out."""
         if self._adopt:
             self._add_switches(sorted(view.switches - self.switch_of.keys()), devices)
-        added: list[Link] = []
-        names = set(self.substrate.link_index)
         # Nothing else tells parallel cables apart, so they take the links in order of port.
-        for cable in sorted(view.cables - self._link_of.keys()):
+        self._place(((None, cable) for cable in sorted(view.cables - self._link_of.keys())), view)
+
+    def recall(self, cables: Mapping[str, Cable]) -> dict[str, int]:
+        """Take the cables that links of these names had, and return the link that each is now."""
+        for name, cable in cables.items():
+            link = self.substrate.link_index.get(name)
+            ends = {self.switch_of.get(end.dpid) for end in cable}
+            if link is not None and ends == set(self.substrate.links[link].ends):
+                self.bind(link, cable)
+        rest = [(name, cable) for name, cable in cables.items() if cable not in self._link_of]
+        self._place(rest, View(cables=frozenset(cables.values())))
+        return {name: self._link_of[c] for name, c in cables.items() if c in self._link_of}
+
+    def bind(self, link: int, cable: Cable) -> None:
+        if link in self.cable_of:
+            del self._link_of[self.cable_of[link]]
+        self.cable_of[link], self._link_of[cable] = cable, link
+
+    def _place(self, cables: Iterable[tuple[str | None, Cable]], view: View) -> None:
+        added: list[Link] = []
+        names: set[str] = set()
+        for name, cable in cables:
             if not all(end.dpid in self.switch_of for end in cable):
                 continue
             link = self._free_link(cable, view)
             if link is None:
+                names = names or set(self.substrate.link_index)
                 link = len(self.substrate.links) + len(added)
-                added.append(self._new_link(cable, names))
-            if link in self.cable_of:
-                del self._link_of[self.cable_of[link]]
-            self.cable_of[link], self._link_of[cable] = cable, link
+                added.append(self._new_link(cable, name, names))
+            self.bind(link, cable)
         if added:
             self.substrate = replace(self.substrate, links=(*self.substrate.links, *added))
 
@@ -64,10 +82,11 @@ class Inventory:
         free = [link for link in links if self.cable_of.get(link) not in view.cables]
         return min(free, key=self.cable_of.__contains__, default=None)
 
-    def _new_link(self, cable: Cable, names: set[str]) -> Link:
+    def _new_link(self, cable: Cable, name: str | None, names: set[str]) -> Link:
         a, b = sorted(self.switch_of[end.dpid] for end in cable)
         switches, defaults = self.substrate.switches, self.substrate.defaults
-        name = link_name(switches[a].name, switches[b].name, names)
+        if name is None or name in names:
+            name = link_name(switches[a].name, switches[b].name, names)
         names.add(name)
         return Link(name, (a, b), defaults.bandwidth, defaults.cost, defaults.delay_ms)
 

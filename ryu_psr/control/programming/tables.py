@@ -16,7 +16,9 @@ class Tables:
         self.next_batch = 1
         self.confirmed = 0
         self._sent: dict[Slot, Rule] | None = None  # None while it is not connected
+        self.known = False  # whether it has ever connected
         self._stale: dict[Slot, None] = {}
+        self._sent_since_read: set[Slot] | None = None  # None unless a listing is on its way
 
     @property
     def connected(self) -> bool:
@@ -27,10 +29,34 @@ class Tables:
         self._sent = {rule.slot: rule for rule in rules}
         self._stale = dict.fromkeys([*self._sent, *self.wanted])
         self.refused.clear()
+        self.known = True
 
     def disconnect(self) -> None:
-        self._sent = None
+        self._sent = self._sent_since_read = None
         self.refused.clear()
+
+    def start_read(self) -> bool:
+        """Note that a listing is asked for now, unless none can be. Return whether it is."""
+        if self._sent is None or self._sent_since_read is not None:
+            return False
+        self._sent_since_read = set()
+        return True
+
+    def compare(self, rules: Iterable[Rule]) -> set[Slot]:
+        """Take a listing, and return where it is wrong. That and what was refused go anew."""
+        if self._sent is None or self._sent_since_read is None:
+            return set()
+        found, sent = {rule.slot: rule for rule in rules}, self._sent
+        slots = (found.keys() | sent.keys()) - self._sent_since_read
+        differing = {slot for slot in slots if found.get(slot) != sent.get(slot)}
+        wrong, self._sent_since_read = differing - self.refused.keys(), None
+        for slot in differing:
+            self.refused.pop(slot, None)
+            sent.pop(slot, None)
+            if slot in found:
+                sent[slot] = found[slot]
+        self._stale |= {slot: None for slot in slots if sent.get(slot) != self.wanted.get(slot)}
+        return wrong
 
     def put(self, slot: Slot, rule: Rule | None) -> None:
         if rule is None:
@@ -60,6 +86,8 @@ class Tables:
             old, new = self._sent.get(slot), self._acceptable(self.wanted.get(slot))
             if old == new:
                 continue
+            if self._sent_since_read is not None:
+                self._sent_since_read.add(slot)
             missing = self.refused.pop(slot, None) is not None
             if new is None:
                 remove.append(self._sent.pop(slot))

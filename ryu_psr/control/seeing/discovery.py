@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ryu_psr.control.messages import Port
-from ryu_psr.control.probes import Probe, stamp
+from ryu_psr.control.seeing.probes import Probe, stamp
 from ryu_psr.forwarding.overlay import Cable, End
 
 _CHALLENGE_SECONDS = 0.5
@@ -79,6 +79,10 @@ class Discovery:
             self.cables[end] = cable
             self.probation.discard(end)
             self.touched.add(end.dpid)
+
+    def is_free(self, end: End) -> bool:
+        """Whether a port is up, has no cable, and may have one."""
+        return end in self._rounds and end not in self.cables and self._may_be_link(end)
 
     def is_edge(self, end: End) -> bool:
         """Whether a port is up, and has been searched for a switch in vain."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ryu_psr.control.diagnosis import View
-from ryu_psr.control.discovery import Discovery
-from ryu_psr.control.inventory import Inventory
-from ryu_psr.control.ports import HostPorts
+from ryu_psr.control.seeing.diagnosis import View
+from ryu_psr.control.seeing.discovery import Discovery
+from ryu_psr.control.seeing.inventory import Inventory
+from ryu_psr.control.seeing.ports import HostPorts
 from ryu_psr.forwarding.overlay import End
 
 

@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ryu_psr.control.health import Health
+from ryu_psr.control.seeing.damping import Damper
+from ryu_psr.control.seeing.health import Health
 from ryu_psr.forwarding.overlay import Cable
 
 # In probe intervals: how long a failure may wait to be explained, how long returns must have
@@ -33,6 +34,7 @@ class Diagnosis:
 
     def __init__(self, health: Health) -> None:
         self.view = View()
+        self.damper = Damper()
         self._health = health
         self._seen = View()
         self._failing_since: float | None = None
@@ -44,7 +46,7 @@ class Diagnosis:
         return self._failing_since is None and self._returning_since is None
 
     def update(self, now: float) -> Finding | None:
-        if self._health.changed:
+        if self._health.changed or now >= self.damper.next_release:
             self._health.changed = False
             self._look(now)
         if self._failing_since is not None:
@@ -55,6 +57,8 @@ class Diagnosis:
 
     def _look(self, now: float) -> None:
         before, seen = self._seen, _observe(self._health)
+        self.damper.look(seen.cables, now)
+        seen = seen._replace(cables=seen.cables - self.damper.held)
         self._seen = seen
         if _within(self.view, seen):
             self._failing_since = None
@@ -76,6 +80,8 @@ class Diagnosis:
         first, sign = min(signs, default=(since, ""))
         self.view = View(self.view.switches & self._seen.switches, self.view.cables - lost)
         self._failing_since = None
+        alive = self.view.switches
+        self.damper.failed(((a, b) for a, b in lost if a.dpid in alive and b.dpid in alive), now)
         health.failures.clear()
         return Finding(True, first, sign)
 

@@ -42,7 +42,7 @@ class Health:
         self.answering: set[int] = set()
         self.failures: dict[Cable, tuple[float, str]] = {}  # when, and by what sign
         self.changed = False
-        self._interval = interval
+        self.least_interval = interval
         self._pulses: dict[int, _Pulse] = {}
         self._pings: dict[Cable, _Pings] = {}
         self._cables_at: defaultdict[int, dict[End, Cable]] = defaultdict(dict)
@@ -51,7 +51,7 @@ class Health:
 
     @property
     def interval(self) -> float:
-        return max(self._interval, len(self._pings) / _PINGS_PER_SECOND)
+        return max(self.least_interval, len(self._pings) / _PINGS_PER_SECOND)
 
     def connect(self, dpid: int, now: float) -> None:
         self._pulses[dpid] = _Pulse(now)

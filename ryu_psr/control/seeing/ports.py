@@ -1,6 +1,6 @@
 """Says which node each host port belongs to."""
 
-from ryu_psr.control.discovery import Discovery
+from ryu_psr.control.seeing.discovery import Discovery
 from ryu_psr.forwarding.overlay import End
 from ryu_psr.model import Network, PortRef
 

@@ -1,0 +1,69 @@
+"""Makes the state from a network file and a memory: at the start, and after each order."""
+
+from collections.abc import Mapping, Set
+from dataclasses import replace
+from typing import TypeVar
+
+from ryu_psr.control.deciding.carrying import carry
+from ryu_psr.control.deciding.memory import Memory
+from ryu_psr.control.deciding.state import State
+from ryu_psr.control.seeing.diagnosis import View
+from ryu_psr.control.seeing.inventory import Inventory
+from ryu_psr.files import load_damage
+from ryu_psr.files.network import add_slices
+from ryu_psr.model import Damage, Embedding, InputError, Network
+
+Name = TypeVar("Name")
+
+
+def build(
+    file: Network, memory: Memory, view: View | None = None, mute: Set[int] = frozenset()
+) -> State:
+    """With no `view`, the damage is as remembered. `mute` has dpids."""
+    orders, warnings = memory.orders, list(file.warnings)
+    for name in sorted(orders.slices.keys() & file.slices.keys()):
+        warnings.append(f"slice {name} is in the network file, which replaces that of the API")
+    orders = replace(
+        orders, slices={n: t for n, t in orders.slices.items() if n not in file.slices}
+    )
+
+    inventory = Inventory(file.substrate, adopt=False)
+    link_of = inventory.recall(memory.cables)
+    if view is not None:
+        inventory.match(view, {})
+    substrate = inventory.substrate
+    link_of = substrate.link_index | link_of
+    damage = Damage(
+        _found(memory.damage.switches, inventory.switch_of), _found(memory.damage.links, link_of)
+    )
+    if view is not None:
+        damage = inventory.damage(view).recalling(damage, substrate)
+    datacenters = _found(orders.failed_datacenters, substrate.switch_index)
+
+    network, unreadable = add_slices(replace(file, substrate=substrate), orders.slices)
+    try:
+        repair = load_damage({"version": 1, "repair": orders.repair}, network).repair
+    except InputError as error:
+        repair = None
+        warnings.append(f"the reported repair budgets no longer fit, and are ignored: {error}")
+    empty = State(
+        file=file,
+        placed=Embedding.of(network, (), replace(damage, datacenters=datacenters)),
+        orders=orders,
+        view=view,
+        cables=dict(inventory.cable_of),
+        mute=_found(mute, inventory.switch_of),
+        drained=Damage(
+            _found(orders.drained_switches, substrate.switch_index),
+            _found(orders.drained_links, link_of),
+        ),
+        repair=repair,
+        progress=memory.damage.progress,
+        unreadable={name: "; ".join(error.problems) for name, error in unreadable.items()},
+        warnings=tuple(warnings),
+    )
+    return carry(empty, memory.slices, link_of)
+
+
+def _found(names: Set[Name], index: Mapping[Name, int]) -> frozenset[int]:
+    return frozenset(index[name] for name in names if name in index)

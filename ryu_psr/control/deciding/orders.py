@@ -1,0 +1,140 @@
+"""What the operator can ask for. Each turns a state into the next, in the worker process."""
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from ryu_psr.control.deciding import healing, readmission
+from ryu_psr.control.deciding.building import build
+from ryu_psr.control.deciding.memory import Memory
+from ryu_psr.control.deciding.state import Orders, State
+from ryu_psr.files import load_network
+from ryu_psr.files.damage import read_damage, repair_section
+from ryu_psr.files.document import Document
+from ryu_psr.files.network import add_slices
+from ryu_psr.files.values import shown
+from ryu_psr.model import Damage, Effort, InputError, Network
+
+Kind = Literal["switches", "links"]
+
+
+class NotFoundError(InputError):
+    """An order names something that is not there."""
+
+
+class ConflictError(InputError):
+    """An order is well formed, but cannot be met as things are."""
+
+
+def reload(state: State, path: Path, fixed: Mapping[str, Any]) -> State:
+    """`fixed` has the settings that only a restart changes."""
+    file = load_network(path)
+    later = [
+        f"controller.{key} has changed, which takes a restart"
+        for key, value in fixed.items()
+        if getattr(file.settings, key) != value
+    ]
+    file = replace(file, warnings=(*file.warnings, *later))
+    after = _rebuilt(state, state.orders, file)
+    if broken := [text for name, text in after.unreadable.items() if name not in state.unreadable]:
+        raise ConflictError(*(f"{text} (a slice of the API: change it first)" for text in broken))
+    return after
+
+
+def put_slice(state: State, name: str, text: str) -> State:
+    _require_api_slice(state, name)
+    network = state.placed.network
+    others = replace(network, slices={n: s for n, s in network.slices.items() if n != name})
+    for error in add_slices(others, {name: text})[1].values():
+        raise error
+    after = _rebuilt(state, replace(state.orders, slices={**state.orders.slices, name: text}))
+    if reason := after.placed.placements[name].reason:
+        raise ConflictError(f"slice {name} rejected: {reason}")
+    return after
+
+
+def delete_slice(state: State, name: str) -> State:
+    _require_api_slice(state, name)
+    if name not in state.orders.slices:
+        raise NotFoundError(f"no slice {shown(name)}")
+    slices = {other: text for other, text in state.orders.slices.items() if other != name}
+    return _rebuilt(state, replace(state.orders, slices=slices))
+
+
+def drain(state: State, kind: Kind, name: str, *, drained: bool) -> State:
+    orders, substrate = state.orders, state.substrate
+    if kind == "switches":
+        names = _toggled(orders.drained_switches, "switch", name, substrate.switch_index, drained)
+        return _rebuilt(state, replace(orders, drained_switches=names))
+    names = _toggled(orders.drained_links, "link", name, substrate.link_index, drained)
+    return _rebuilt(state, replace(orders, drained_links=names))
+
+
+def reroute(state: State, names: Sequence[str], *, move_nodes: bool) -> State:
+    for name in names:
+        if name not in state.placed.placements:
+            raise NotFoundError(f"no slice {shown(name)}")
+    return readmission.rerouted(state, names or state.placed.placements, move_nodes=move_nodes)
+
+
+def set_datacenter(state: State, name: str, *, failed: bool) -> State:
+    known = {switch.name for switch in state.substrate.switches if switch.datacenter}
+    names = _toggled(state.orders.failed_datacenters, "datacenter", name, known, failed)
+    return _reported(replace(state, orders=replace(state.orders, failed_datacenters=names)))
+
+
+def report(state: State, text: str) -> State:
+    """Take the datacenters and budgets of a damage file, and the links that no probe can reach."""
+    substrate = state.substrate
+    told = read_damage(Document.parse(text, "damage"), state.placed.network)
+    if told.repair and told.repair.partial:
+        raise InputError("damage: repair.partial: the controller sees only whole repairs")
+    orders = replace(
+        state.orders,
+        failed_datacenters=frozenset(substrate.switches[n].name for n in told.datacenters),
+        repair=repair_section(told.repair, substrate) if told.repair else None,
+    )
+    progress = state.progress
+    if told.repair != state.repair:
+        progress = replace(progress, stage=0, spent=Effort())
+    seen = state.damage
+    hidden = Damage(seen.switches).dead_links(substrate)
+    damage = replace(seen, links=seen.links - hidden | hidden & told.links)
+    placed = replace(state.placed, damage=damage)
+    return _reported(
+        replace(state, orders=orders, repair=told.repair, progress=progress, placed=placed)
+    )
+
+
+def _reported(state: State) -> State:
+    damage = state.with_reports(state.damage)
+    return healing.recovered(healing.facing(state, damage))
+
+
+def _rebuilt(state: State, orders: Orders, file: Network | None = None) -> State:
+    mute = {state.substrate.switches[switch].dpid for switch in state.mute}
+    after = build(file or state.file, replace(Memory.of(state), orders=orders), state.view, mute)
+    was = state.placed.placements
+    lost = [
+        f"slice {name} is running, and would be rejected: {placement.reason}"
+        for name, placement in after.placed.placements.items()
+        if placement.rejected and name in was and not was[name].rejected
+    ]
+    if lost:
+        raise ConflictError(*lost)
+    after, left = readmission.evacuated(healing.recovered(after))
+    return replace(after, staying=left)
+
+
+def _require_api_slice(state: State, name: str) -> None:
+    if name in state.file.slices:
+        raise ConflictError(f"slice {name} is in the network file: change it there, and reload")
+
+
+def _toggled(
+    names: frozenset[str], kind: str, name: str, known: Container[str], wanted: bool
+) -> frozenset[str]:
+    if name not in known and (wanted or name not in names):
+        raise NotFoundError(f"no {kind} {shown(name)}")
+    return names | {name} if wanted else names - {name}

@@ -1,0 +1,1 @@
+"""Keeps the rules of the switches in step with what was decided."""

@@ -1,0 +1,118 @@
+"""Compiles what the switches should hold, and hands the changes to the installer."""
+
+from collections.abc import Container, Iterable, Mapping
+from typing import NamedTuple
+
+from ryu_psr.control.messages import Install
+from ryu_psr.control.programming.addresses import Addresses
+from ryu_psr.control.programming.installer import EARLIER, Installer, Owner
+from ryu_psr.control.seeing.probes import ping_source
+from ryu_psr.forwarding.compiler import SliceCompiler
+from ryu_psr.forwarding.nodes import known_source
+from ryu_psr.forwarding.numbers import Held, Lease, Numbers
+from ryu_psr.forwarding.overlay import End, Overlay, Tree
+from ryu_psr.forwarding.pipeline import switch_rules
+from ryu_psr.forwarding.rules import Change, Rule, Rules, difference
+
+
+class Choices(NamedTuple):
+    """What a compile chose freely. Given the same again, it makes the same rules."""
+
+    numbers: Held
+    tree: Tree = Tree()
+
+
+class Dataplane:
+    """`stored` has the choices of an earlier run, by owner."""
+
+    def __init__(self, stored: Mapping[Owner, Choices]) -> None:
+        self.installer = Installer()
+        self.addresses = Addresses()
+        self.errors: dict[str, list[str]] = {}  # of the slices that could not be compiled whole
+        self._numbers = Numbers()
+        self._leases = {owner: Lease(self._numbers, its.numbers) for owner, its in stored.items()}
+        self._switches: dict[int, Rules] = {}
+        self._slices = {
+            name: SliceCompiler(self._leases[name], its.tree)
+            for name, its in stored.items()
+            if isinstance(name, str)
+        }
+        self._slice_of: dict[End, str] = {}
+        self._left_over: Change = {}
+        self._hosts_found: list[tuple[int, End]] = []
+
+    def choices(self, owner: Owner) -> Choices:
+        compiler = self._slices.get(owner) if isinstance(owner, str) else None
+        held = self._leases[owner].held if owner in self._leases else {}
+        return Choices(held, compiler.tree if compiler else Tree())
+
+    def connect(self, dpid: int, rules: Iterable[Rule]) -> None:
+        """Take in a switch. What an earlier run left on it stays until `take_over`."""
+        for rule in self.installer.connect(dpid, rules):
+            self._lease(EARLIER).reserve(dpid, rule)
+            self._left_over[dpid, rule.slot] = None
+            if host := known_source(rule):
+                self._hosts_found.append((host[0], End(dpid, host[1])))
+
+    def take_over(self, now: float) -> None:
+        """Go on with the addresses that an earlier run knew, and remove the rest of its rules."""
+        while self._hosts_found:
+            self.learn(*self._hosts_found.pop(), now)
+        if self._left_over and not self.installer.rolling_out:
+            self.installer.apply(EARLIER, self._left_over, urgent=False)
+            self._left_over = {}
+
+    def set_switch(self, dpid: int, neighbours: Mapping[int, End | None]) -> None:
+        """Give a switch its own rules. `neighbours` has the far end of each port, if any."""
+        ports = {port: end and ping_source(end) for port, end in neighbours.items()}
+        old = self._switches.get(dpid, Rules())
+        new = self._switches[dpid] = switch_rules(dpid, ports, self._lease(dpid))
+        self.installer.apply(dpid, difference(old, new), urgent=True)
+
+    def set_slice(self, name: str, overlay: Overlay, *, urgent: bool) -> None:
+        if name not in self._slices:
+            self._slices[name] = SliceCompiler(self._lease(name), Tree())
+        compiler = self._slices[name]
+        had = compiler.host_ports
+        change = compiler.update(overlay, failure=urgent)
+        for port in had - compiler.host_ports:
+            if self._slice_of.get(port) == name:
+                del self._slice_of[port]
+                self.addresses.forget(port)
+        for port in compiler.host_ports - had:
+            self.addresses.forget(port)
+            self._slice_of[port] = name
+        self.errors.pop(name, None)
+        if compiler.errors:
+            self.errors[name] = compiler.errors
+        self.installer.apply(name, change, urgent=urgent)
+
+    def learn(self, address: int, port: End, now: float) -> None:
+        """Note the source address of a frame that a host sent."""
+        if (name := self._slice_of.get(port)) is not None:
+            change: Change = {}
+            for host, at in self.addresses.learn(name, address, port, now).items():
+                change |= self._slices[name].locate(host, at)
+            self.installer.apply(name, change, urgent=False, vital=False)
+
+    def forget(self, port: End) -> None:
+        """Flood the frames for the hosts that were on `port`, until they show up again."""
+        for name, address in self.addresses.forget(port):
+            change = self._slices[name].locate(address, None)
+            self.installer.apply(name, change, urgent=False, vital=False)
+
+    def batches(self, now: float, alive: Container[int]) -> list[Install]:
+        batches = self.installer.batches(now, alive)
+        while self.installer.finished:
+            owner = self.installer.finished.pop()
+            if owner is not EARLIER or not self._left_over:
+                self._leases[owner].recycle()
+            if isinstance(owner, str) and not self._slices[owner].overlay.sites:
+                self._slices.pop(owner).lease.renew()
+                self._leases.pop(owner).recycle()
+        return batches
+
+    def _lease(self, owner: Owner) -> Lease:
+        if owner not in self._leases:
+            self._leases[owner] = Lease(self._numbers)
+        return self._leases[owner]

@@ -1,0 +1,177 @@
+"""Puts changes on the switches phase by phase, each owner's after its earlier ones."""
+
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from ryu_psr.control.messages import Install
+from ryu_psr.control.programming.tables import Tables
+from ryu_psr.forwarding.phases import Phase, phases
+from ryu_psr.forwarding.rules import Change, Key, Rule, Slot
+
+_LINGER = 0.5
+
+Owner = str | int | None
+"""A slice's name, a dpid for a switch's own rules, or `EARLIER`."""
+
+EARLIER = None
+"""Owns what an earlier run left on the switches, until another owner asks for the same slot."""
+
+_Later = dict[Key, tuple[Phase, Rule | None]]
+
+
+@dataclass(slots=True)
+class _Rollout:
+    awaited: dict[int, int] = field(default_factory=dict)  # a batch for each dpid
+    steer: Change = field(default_factory=dict)
+    after_steer: _Later = field(default_factory=dict)
+    settle: _Later = field(default_factory=dict)  # its steering has been sent
+    lingering: dict[Key, float] = field(default_factory=dict)
+    vital: bool = False
+
+
+class Installer:
+    def __init__(self) -> None:
+        self.unconfirmed: dict[int, int] = {}  # the batch that each dpid has yet to confirm
+        self.finished: list[Owner] = []  # those whose old rules have gone; the reader clears it
+        self.tables: dict[int, Tables] = {}
+        self._owners: dict[Key, Owner] = {}
+        self._rollouts: dict[Owner, _Rollout] = {}
+        self._unsent: dict[int, None] = {}
+        self._refusing: set[int] = set()
+
+    @property
+    def rolling_out(self) -> bool:
+        return any(rollout.vital for rollout in self._rollouts.values())
+
+    def connect(self, dpid: int, rules: Iterable[Rule]) -> list[Rule]:
+        """Take in a switch. The first time, keep and return the rules that nobody has asked for."""
+        tables, rules = self._of(dpid), list(rules)
+        left = [] if tables.known else [rule for rule in rules if rule.slot not in tables.wanted]
+        for rule in left:
+            tables.put(rule.slot, rule)
+            self._owners.setdefault((dpid, rule.slot), EARLIER)
+        tables.connect(rules)
+        self._send(dpid, vital=True)
+        return left
+
+    def confirm(self, dpid: int, batch: int) -> None:
+        self.tables[dpid].confirmed = batch
+        if self.unconfirmed.get(dpid, batch + 1) <= batch:
+            del self.unconfirmed[dpid]
+
+    def compare(self, dpid: int, rules: Iterable[Rule]) -> set[Slot]:
+        """Mend a switch by its listing, and return the slots that were wrong."""
+        tables = self.tables[dpid]
+        retrying, wrong = bool(tables.refused), tables.compare(rules)
+        self._send(dpid, vital=retrying or bool(wrong))
+        return wrong
+
+    def refuse(self, dpid: int, rule: Rule, error: str) -> Owner:
+        """Note that a switch refused a rule, and return whose it is."""
+        self.tables[dpid].refuse(rule, error)
+        self._refusing.add(dpid)
+        self._send(dpid, vital=False)
+        return self._owners.get((dpid, rule.slot))
+
+    def refusals(self) -> Iterator[tuple[Owner, int, str]]:
+        """The owner, the dpid and the error of each rule that is wanted and was refused."""
+        self._refusing = {dpid for dpid in self._refusing if self.tables[dpid].refused}
+        for dpid in self._refusing:
+            for slot, error in self.tables[dpid].refused.items():
+                if (dpid, slot) in self._owners:
+                    yield self._owners[dpid, slot], dpid, error
+
+    def apply(self, owner: Owner, change: Change, *, urgent: bool, vital: bool = True) -> None:
+        """Roll out a change.
+
+        An `urgent` change does not wait for its new paths, since the old ones are dead. One that
+        is not `vital` only makes traffic more direct, and is left out of `unconfirmed`.
+        """
+        rollout = self._rollouts.setdefault(owner, _Rollout())
+        rollout.vital |= vital and bool(change)
+        change = {k: r for k, r in change.items() if r or self._owners.get(k, owner) == owner}
+        for key, rule in change.items():
+            for pending in rollout.steer, rollout.after_steer, rollout.settle, rollout.lingering:
+                pending.pop(key, None)
+            if rule is not None:
+                self._owners[key] = owner
+            elif self._installed(key) is None:
+                self._owners.pop(key, None)
+        for phase, key, rule in list(phases(change, self._installed)):
+            if phase is Phase.LAY:
+                self._put(owner, key, rule, rollout)
+            elif phase is Phase.STEER:
+                rollout.steer[key] = rule
+            else:
+                rollout.after_steer[key] = phase, rule
+        if urgent:
+            self._steer(owner, rollout)
+
+    def batches(self, now: float, alive: Container[int]) -> list[Install]:
+        """Advance the rollouts, and return what is to be sent. Only the `alive` are awaited."""
+        for owner, rollout in list(self._rollouts.items()):
+            while self._advance(owner, rollout, now, alive):
+                pass
+            for key in [key for key, due in rollout.lingering.items() if now >= due]:
+                del rollout.lingering[key]
+                self._put(owner, key, None)
+            if not (rollout.awaited or rollout.lingering):
+                del self._rollouts[owner]
+                self.finished.append(owner)
+        unsent, self._unsent = self._unsent, {}
+        return [batch for dpid in unsent if (batch := self.tables[dpid].batch())]
+
+    def _advance(self, owner: Owner, rollout: _Rollout, now: float, alive: Container[int]) -> bool:
+        """Start the next phase if it is due, and return whether another may follow."""
+        awaited = rollout.awaited.items()
+        if any(self.tables[dpid].confirmed < batch and dpid in alive for dpid, batch in awaited):
+            return False
+        rollout.awaited.clear()
+        settle, rollout.settle = rollout.settle, {}
+        for key, (phase, rule) in settle.items():
+            if phase is Phase.LINGER:
+                rollout.lingering[key] = now + _LINGER
+            else:
+                self._put(owner, key, rule, rollout)
+        if not (rollout.steer or rollout.after_steer or rollout.awaited):
+            rollout.vital = False
+            return False
+        self._steer(owner, rollout)
+        return True
+
+    def _steer(self, owner: Owner, rollout: _Rollout) -> None:
+        rollout.settle |= rollout.after_steer
+        for key, rule in rollout.steer.items():
+            self._put(owner, key, rule, rollout)
+        rollout.steer, rollout.after_steer = {}, {}
+
+    def _put(
+        self, owner: Owner, key: Key, rule: Rule | None, rollout: _Rollout | None = None
+    ) -> None:
+        """Stage one rule, and let `rollout` wait for it."""
+        if self._owners.get(key, owner) != owner:  # a host port may have gone to another slice
+            return
+        dpid, slot = key
+        tables = self._of(dpid)
+        tables.put(slot, rule)
+        if rule is None:
+            self._owners.pop(key, None)
+        else:
+            self._owners[key] = owner
+        self._send(dpid, vital=rollout is not None and rollout.vital)
+        # A switch that has yet to connect most likely has this from an earlier run.
+        if rollout is not None and tables.known:
+            rollout.awaited[dpid] = tables.next_batch
+
+    def _send(self, dpid: int, *, vital: bool) -> None:
+        self._unsent[dpid] = None
+        if vital:
+            self.unconfirmed[dpid] = self.tables[dpid].next_batch
+
+    def _installed(self, key: Key) -> Rule | None:
+        return self._of(key[0]).wanted.get(key[1])
+
+    def _of(self, dpid: int) -> Tables:
+        if dpid not in self.tables:
+            self.tables[dpid] = Tables(dpid)
+        return self.tables[dpid]

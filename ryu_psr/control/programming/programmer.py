@@ -1,0 +1,111 @@
+"""Works out which switches and slices need new rules, and compiles only those."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from ryu_psr.control.programming.dataplane import Dataplane
+from ryu_psr.control.seeing.discovery import Discovery
+from ryu_psr.control.seeing.ports import HostPorts
+from ryu_psr.forwarding.overlay import Cable, End, Overlay, overlay_of
+from ryu_psr.model import Damage, Embedding, Hops, Placement, Substrate
+from ryu_psr.planning.paths import cheapest_path
+from ryu_psr.planning.room import Room
+
+
+class _Detours:
+    """Detours reserve nothing, so they follow from the wiring alone and not from the load."""
+
+    def __init__(self, substrate: Substrate, wiring: Mapping[int, Cable]) -> None:
+        self._substrate, self._wiring = substrate, wiring
+
+    @cached_property
+    def _room(self) -> Room:
+        dead = frozenset(range(len(self._substrate.links))).difference(self._wiring)
+        return Room(self._substrate, damage=Damage(links=dead))
+
+    def find(self, start: int, end: int, without: int, bandwidth: float) -> Hops | None:
+        wide = cheapest_path(self._room, start, end, bandwidth, {without})
+        return wide or cheapest_path(self._room, start, end, 0, {without})
+
+
+class Programmer:
+    """With no `ports`, every port that has no cable is a host's."""
+
+    def __init__(self, dataplane: Dataplane, discovery: Discovery, ports: HostPorts | None) -> None:
+        self._dataplane = dataplane
+        self._discovery = discovery
+        self._ports = ports
+        self._placements: Mapping[str, Placement] = {}
+        self._wiring: Mapping[int, Cable] = {}
+        self._touched: set[int] = set()
+        self._due: set[str] = set()
+        self._with_detours: set[str] = set()
+
+    def start_over(self, ports: HostPorts | None, names: set[str]) -> None:
+        """Compile every slice next time, and also `names`, which may be gone."""
+        self._due |= names | self._placements.keys()
+        self._ports, self._placements, self._wiring = ports, {}, {}
+
+    def switches(self) -> set[int]:
+        """Bring the switches' own rules in line with their ports, and return those that changed."""
+        touched, self._discovery.touched = self._discovery.touched, set()
+        self._touched |= touched
+        for dpid in sorted(touched):
+            self._dataplane.set_switch(dpid, self._neighbours(dpid))
+        return touched
+
+    def slices(
+        self, embedding: Embedding, wiring: Mapping[int, Cable], *, urgent: bool
+    ) -> set[str]:
+        """Bring the rules in line with an embedding, and return the slices that were compiled."""
+        substrate, placements = embedding.network.substrate, embedding.placements
+        names, self._due = self._due, set()
+        if placements is not self._placements:
+            names.update(self._placements.keys() - placements.keys())
+            names.update(n for n in placements if placements[n] is not self._placements.get(n))
+        if wiring is not self._wiring and (changed := wiring.items() ^ self._wiring.items()):
+            for link, _ in changed:
+                names.update(embedding.load.on_link[link])
+            # New detours for slices that were not hit can wait for the next step.
+            self._due = self._with_detours - names
+        if self._touched:
+            for index, switch in enumerate(substrate.switches):
+                if switch.dpid in self._touched:
+                    names.update(embedding.load.on_switch[index])
+            self._touched.clear()
+        self._placements, self._wiring = placements, wiring
+        detours = _Detours(substrate, wiring)
+        for name in sorted(names):
+            placement = placements.get(name)
+            detoured = placement is not None and placement.slice.fast_failover
+            (self._with_detours.add if detoured else self._with_detours.discard)(name)
+            overlay = self._overlay(placement, substrate, detours if detoured else None)
+            # While a detour carries the frames, there is time to lay the new path first.
+            self._dataplane.set_slice(name, overlay, urgent=urgent and not detoured)
+        return names
+
+    def _overlay(
+        self, placement: Placement | None, substrate: Substrate, detours: _Detours | None
+    ) -> Overlay:
+        if placement is None:
+            return Overlay({}, {})
+        host_ports = [
+            self._host_ports((placement.slice.name, node.name), substrate.switches[switch].dpid)
+            for node, switch in zip(placement.slice.nodes, placement.switches, strict=False)
+        ]
+        find = detours.find if detours else None
+        return overlay_of(placement, substrate, self._wiring, host_ports, find)
+
+    def _host_ports(self, owner: tuple[str, str], dpid: int) -> tuple[int, ...]:
+        discovery = self._discovery
+        if self._ports is not None:
+            return self._ports.of(owner, dpid, discovery)
+        numbers = discovery.devices[dpid].ports
+        return tuple(sorted(port for port in numbers if discovery.is_edge(End(dpid, port))))
+
+    def _neighbours(self, dpid: int) -> dict[int, End | None]:
+        neighbours: dict[int, End | None] = {}
+        for number in self._discovery.devices[dpid].ports:
+            cable = self._discovery.cables.get(End(dpid, number))
+            neighbours[number] = cable and cable[cable[0].dpid == dpid]
+        return neighbours

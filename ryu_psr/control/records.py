@@ -1,0 +1,142 @@
+"""What outlives the process, as JSON texts under keys. A store holds them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from ryu_psr.control.deciding.memory import DamageMemory, Memory, SliceMemory
+from ryu_psr.control.deciding.state import Orders, State
+from ryu_psr.control.messages import Port
+from ryu_psr.control.programming.dataplane import Choices
+from ryu_psr.control.programming.installer import Owner
+from ryu_psr.forwarding.numbers import Held, Pool
+from ryu_psr.forwarding.overlay import Cable, Tree
+from ryu_psr.model import InputError, Placement, Substrate
+
+Changes = dict[str, Callable[[], str] | None]
+"""For each key, what makes its text, later and on any thread. None removes the record."""
+
+_Numbers = list[tuple[Any, list[tuple[Pool, int]]]]  # by purpose
+
+
+@dataclass(frozen=True, slots=True)
+class SwitchRecord:
+    name: str
+    ports: list[Port]
+    numbers: _Numbers
+
+
+@dataclass(frozen=True, slots=True)
+class SliceRecord:
+    placement: SliceMemory
+    tree: Tree
+    numbers: _Numbers
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    memory: Memory = field(default_factory=Memory)
+    switches: Mapping[int, SwitchRecord] = field(default_factory=dict)
+    choices: Mapping[Owner, Choices] = field(default_factory=dict)
+
+
+def read(texts: Mapping[str, str], source: str) -> Stored:
+    """Raises InputError, naming `source`, if a record is damaged."""
+    orders, damage = Orders(), DamageMemory()
+    cables: dict[str, Cable] = {}
+    slices, switches = {}, {}
+    choices: dict[Owner, Choices] = {}
+    for key, text in texts.items():
+        kind, _, name = key.partition("/")
+        try:
+            if kind == "orders":
+                orders = _adapter(Orders).validate_json(text)
+            elif kind == "damage":
+                damage = _adapter(DamageMemory).validate_json(text)
+            elif kind == "link":
+                cables[name] = _adapter(Cable).validate_json(text)
+            elif kind == "switch":
+                switch = switches[int(name, 16)] = _adapter(SwitchRecord).validate_json(text)
+                choices[int(name, 16)] = Choices(_held(switch.numbers))
+            elif kind == "slice":
+                record = _adapter(SliceRecord).validate_json(text)
+                slices[name] = record.placement
+                choices[name] = Choices(_held(record.numbers), record.tree)
+        except (ValueError, TypeError):
+            raise InputError(
+                f"{source}: the record {key!r} is damaged; restore a backup, or move the state "
+                "away to start afresh"
+            ) from None
+    return Stored(Memory(orders, damage, cables, slices), switches, choices)
+
+
+def of_orders(orders: Orders) -> Changes:
+    return {"orders": partial(_text, Orders, orders)}
+
+
+def of_state(old: State | None, new: State) -> Changes:
+    """The records of `new`, slices aside, that may differ from those of `old`."""
+    changes: Changes = {"damage": lambda: _text(DamageMemory, DamageMemory.of(new))}
+    if old is None or old.orders != new.orders:
+        changes |= of_orders(new.orders)
+    if old is None or old.substrate is not new.substrate or old.cables != new.cables:
+        was, now = _cables(old) if old else {}, _cables(new)
+        changes |= {f"link/{name}": None for name in was.keys() - now.keys()}
+        changes |= {
+            f"link/{name}": partial(_text, Cable, cable)
+            for name, cable in now.items()
+            if was.get(name) != cable
+        }
+    return changes
+
+
+def of_switch(dpid: int, name: str, ports: list[Port], choices: Choices) -> Changes:
+    def text() -> str:
+        return _text(SwitchRecord, SwitchRecord(name, ports, _by_purpose(choices.numbers)))
+
+    return {f"switch/{dpid:016x}": text}
+
+
+def of_slice(
+    name: str, placement: Placement | None, substrate: Substrate, choices: Choices
+) -> Changes:
+    if placement is None or placement.rejected:
+        return {f"slice/{name}": None}
+
+    def text() -> str:
+        memory = SliceMemory.of(placement, substrate)
+        return _text(SliceRecord, SliceRecord(memory, choices.tree, _by_purpose(choices.numbers)))
+
+    return {f"slice/{name}": text}
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _text(kind: Any, value: object) -> str:
+    return _adapter(kind).dump_json(value).decode()
+
+
+def _cables(state: State) -> dict[str, Cable]:
+    return {state.substrate.links[link].name: cable for link, cable in state.cables.items()}
+
+
+def _by_purpose(held: Held) -> _Numbers:
+    grouped = defaultdict(list)
+    for (pool, purpose), number in held.items():
+        grouped[purpose].append((pool, number))
+    return list(grouped.items())
+
+
+def _held(numbers: _Numbers) -> Held:
+    return {(pool, _tupled(purpose)): n for purpose, taken in numbers for pool, n in taken}
+
+
+def _tupled(value: Any) -> Any:
+    return tuple(map(_tupled, value)) if isinstance(value, list) else value

@@ -1,0 +1,1 @@
+"""Finds out what is there and what works: discovery, probing and diagnosis."""

@@ -1,0 +1,119 @@
+"""Connects the core to the store, the worker and other threads."""
+
+import logging
+import queue
+import secrets
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from ryu_psr.control import records
+from ryu_psr.control.core import Core
+from ryu_psr.control.deciding.advice import Job
+from ryu_psr.control.status import Status
+from ryu_psr.model import InputError, Network, Settings
+from ryu_psr.service.events import Events
+from ryu_psr.service.recorder import Recorder
+from ryu_psr.service.worker import Worker, WorkerError
+from ryu_psr.store import open_store
+
+log = logging.getLogger("ryu_psr")
+
+T = TypeVar("T")
+
+
+def patience(settings: Settings) -> float:
+    """How long a worker may take. A first answer is finished even past the time limit."""
+    return 120 + 10 * settings.time_limit_s
+
+
+class Runtime:
+    """The loop calls `before_step` and `after_step`. The rest is for any other thread.
+
+    Raises InputError if the store cannot be used.
+    """
+
+    def __init__(self, network: Network | None, location: str | None) -> None:
+        store = open_store(location) if network and location else None
+        stored = records.read(store.load(), location) if store and location else None
+        self.core = Core(network, secrets.token_bytes(32), stored)
+        self.recorder = Recorder(store)
+        self.events = Events()
+        self._status = self.core.status()
+        self._calls: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
+        self._replies: list[tuple[Future[Any], Any]] = []
+        self._worker = Worker()
+        self._running: Job | None = None
+
+    def status(self) -> Status:
+        status, error = self._status, self.recorder.error
+        return replace(status, store_error=error) if error else status
+
+    def on_loop(self, action: Callable[[Core, float], T]) -> T:
+        """Run `action` on the loop, and return once the status shows its effect."""
+        reply: Future[T] = Future()
+
+        def call(now: float) -> None:
+            try:
+                self._replies.append((reply, action(self.core, now)))
+            except Exception as error:
+                reply.set_exception(error)
+
+        self._calls.put(call)
+        return reply.result()
+
+    def close(self) -> None:
+        self._worker.cancel()
+        self._worker.close()
+        self.recorder.close()
+
+    def before_step(self, now: float) -> None:
+        while not self._calls.empty():
+            self._calls.get()(now)
+
+    def after_step(self) -> None:
+        core = self.core
+        self._status = core.status()
+        if core.changes:
+            self.recorder.submit(core.changes)
+            core.changes = {}
+        if core.journal.events:
+            self.events.publish(core.journal.events)
+            core.journal.events = []
+        while self._replies:
+            reply, result = self._replies.pop()
+            reply.set_result(result)
+        # Even killing a job that is out of date waits until a recovery is through.
+        if core.job is not self._running and (core.job or not core.journal.telling):
+            self._switch_to(core.job)
+
+    def _switch_to(self, job: Job | None) -> None:
+        if self._running is not None:
+            self._worker.cancel()
+            self._worker = Worker()
+        self._running = job
+        if job is not None:
+            arguments = self._worker, job, patience(self.core.state.settings)
+            threading.Thread(target=self._work, args=arguments, name="job", daemon=True).start()
+
+    def _work(self, worker: Worker, job: Job, timeout: float) -> None:
+        answer, trouble = None, None
+        try:
+            answer = worker.call(job, timeout)
+        except (WorkerError, InputError) as error:
+            trouble = error
+
+        def take(core: Core, now: float) -> bool:
+            if job is not self._running:
+                return False
+            self._running = None
+            if trouble:
+                core.journal.counts["worker_failures"] += 1
+                log.error("%s; going on without its answer", trouble)
+            core.answer(job, answer, now)
+            return True
+
+        if not self.on_loop(take):
+            worker.close()

@@ -1,0 +1,64 @@
+"""The routes that change something."""
+
+from functools import partial
+from typing import Any
+
+from flask import Flask, request
+
+from ryu_psr.control.deciding import orders
+from ryu_psr.files import values
+from ryu_psr.model import InputError
+from ryu_psr.service.desk import Desk, Order
+from ryu_psr.web import query
+from ryu_psr.web.server import waiting_room
+
+
+def add_orders(app: Flask, desk: Desk) -> None:
+    seat = waiting_room()
+
+    def carry_out(order: Order, why: str, *parameters: str) -> dict[str, Any]:
+        query.only("dry_run", *parameters)
+        with seat():
+            return desk.carry_out(order, why, dry_run=query.flag("dry_run"))
+
+    @app.post("/api/v1/reload")
+    def reload() -> dict[str, Any]:
+        query.only("dry_run")
+        with seat():
+            return desk.reload(dry_run=query.flag("dry_run"))
+
+    @app.put("/api/v1/slices/<path:name>")
+    def put_slice(name: str) -> dict[str, Any]:
+        try:
+            name = values.name(name)
+        except ValueError as error:
+            raise InputError(f"the slice's name: {error}") from None
+        return carry_out(
+            partial(orders.put_slice, name=name, text=query.body()), f"set slice {name}"
+        )
+
+    @app.delete("/api/v1/slices/<path:name>")
+    def delete_slice(name: str) -> dict[str, Any]:
+        return carry_out(partial(orders.delete_slice, name=name), f"deleted slice {name}")
+
+    @app.route("/api/v1/drains/<any(switches, links):kind>/<path:name>", methods=["PUT", "DELETE"])
+    def drain(kind: orders.Kind, name: str) -> dict[str, Any]:
+        drained = request.method == "PUT"
+        order = partial(orders.drain, kind=kind, name=name, drained=drained)
+        return carry_out(order, f"{'drained' if drained else 'undrained'} {name}")
+
+    @app.post("/api/v1/reroute")
+    def reroute() -> dict[str, Any]:
+        names, move_nodes = request.args.getlist("slice"), query.flag("move_nodes")
+        order = partial(orders.reroute, names=names, move_nodes=move_nodes)
+        return carry_out(order, "rerouted", "slice", "move_nodes")
+
+    @app.put("/api/v1/damage")
+    def report() -> dict[str, Any]:
+        return carry_out(partial(orders.report, text=query.body()), "took a damage report")
+
+    @app.route("/api/v1/damage/datacenters/<path:name>", methods=["PUT", "DELETE"])
+    def datacenter(name: str) -> dict[str, Any]:
+        failed = request.method == "PUT"
+        order = partial(orders.set_datacenter, name=name, failed=failed)
+        return carry_out(order, f"datacenter {name} {'failed' if failed else 'is back'}")

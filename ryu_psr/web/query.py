@@ -1,0 +1,33 @@
+"""Reads the request. A parameter that is misspelt is an error, lest a dry run be a real one."""
+
+from flask import request
+
+from ryu_psr.files.text import decode
+from ryu_psr.files.values import shown
+from ryu_psr.model import InputError
+
+
+def only(*known: str) -> None:
+    for name in request.args:
+        if name not in known:
+            takes = ", ".join(known) or "none"
+            raise InputError(f"unknown parameter {shown(name)}; this route takes {takes}")
+
+
+def flag(name: str) -> bool:
+    text = request.args.get(name, "false").lower()
+    if text not in ("", "1", "true", "0", "false"):
+        raise InputError(f"{name}: expected true or false, not {shown(text)}")
+    return text in ("", "1", "true")
+
+
+def count(name: str) -> int | None:
+    text = request.args.get(name)
+    if text is not None and not (text.isascii() and text.isdigit() and len(text) < 20):
+        raise InputError(f"{name}: expected a whole number, not {shown(text)}")
+    return None if text is None else int(text)
+
+
+def body() -> str:
+    """YAML or JSON, whatever its declared type."""
+    return decode(request.get_data(), "the request")

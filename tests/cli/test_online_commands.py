@@ -1,0 +1,86 @@
+"""The commands that talk to a running controller."""
+
+import json
+import socket
+
+import pytest
+
+from ryu_psr.cli import main
+from tests.service.served import Served
+
+TOKEN = "a-token-of-twenty-ch"
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The commands find the address and the token through a file whose other parts are wrong."""
+    with Served(tmp_path, TOKEN) as running:
+        (tmp_path / "token").write_text(f"{TOKEN}\n")
+        settings = f"controller: {{api: '{running.listen()}', token_file: token}}"
+        (tmp_path / "edited.yaml").write_text(f"version: 1\nslices: 3\n{settings}")
+        monkeypatch.setenv("RYU_PSR_CONFIG", str(tmp_path / "edited.yaml"))
+        yield running.start()
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments, code=0):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as exit_:
+            main([str(argument) for argument in arguments])
+        shown = capsys.readouterr()
+        assert exit_.value.code == code, shown
+        return shown.out + shown.err * bool(code)
+
+    return command
+
+
+def test_status_events_and_repairs_show_what_is_down(served, run, tmp_path):
+    assert json.loads(run("status", "--json"))["ready"]
+    assert run("repairs") == "Nothing is down.\n"
+    served.do(served.sim.kill, 0)
+    assert "Switches: 4 of 5 up; down: s1" in run("status", code=1)
+    assert "switch s1 failed: hit alarms" in run("events")
+    assert "Repair next: switch s1.\nNo budgets were reported" in run("repairs")
+    (tmp_path / "d.yaml").write_text("version: 1\nrepair: {stages: [{}, {switches: 1}]}")
+    run("report", "damage", tmp_path / "d.yaml")
+    run("report", "failed", "s2")
+    plan = json.loads(run("repairs", "--json"))["plan"]
+    assert [stage["repaired"]["switches"] for stage in plan["stages"]] == [[], [], ["s1"]]
+    assert plan["unrepaired"]["datacenters"] == ["s2"]
+    run("report", "repaired", "s2")
+    assert not served.runtime.status().state.damage.datacenters
+
+
+def test_drain_undrain_and_reroute(served, run):
+    assert "Dry run: changed alarms." in run("drain", "s3", "s1", "--dry-run")
+    assert "Drained" not in run("status")
+    assert "s3" not in run("drain", "s3")
+    assert "slice alarms stays on what is drained" in run("drain", "s1", code=1)
+    assert "Drained: switch s1, switch s3; still used by alarms" in run("status")
+    run("undrain", "s1")
+    assert "Done: no slice changed." in run("reroute", "--move-nodes")
+    assert "there is no link" in run("drain", "s1", "s5", code=2)
+    assert 'no switch or link "s9"' in run("undrain", "s9", code=2)
+
+
+def test_slices_and_reloads(served, run, tmp_path):
+    file = tmp_path / "slice.yaml"
+    file.write_text("nodes: {a: {}, b: {}}\nlinks: [{between: [a, b], bandwidth: 1}]", "utf-16")
+    assert "Done: added Zürich?#1." in run("slice", "set", "Zürich?#1", file)
+    file.write_text("nodes: {a: {}, b: {}}\nlinks: [{between: [a, b], bandwidth: 9G}]")
+    assert "would be rejected" in run("slice", "set", "Zürich?#1", file, code=1)
+    assert "Done: no slice changed." in run("reload")
+    assert "Done: removed Zürich?#1." in run("slice", "delete", "Zürich?#1")
+    served.path.write_text("version: 1\nsubstrat: {}")
+    assert "network.yaml:2: substrat: unknown key" in run("reload", code=2)
+    assert "not reloaded" in run("status", code=1)
+
+
+def test_a_wrong_token_or_address_is_named(served, run, monkeypatch):
+    monkeypatch.setenv("RYU_PSR_TOKEN", "wrong")
+    assert "RYU_PSR_TOKEN" in run("status", code=2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+        assert "no controller answers" in run("status", "--api", address, code=1)
