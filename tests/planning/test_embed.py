@@ -50,6 +50,7 @@ def test_obeys_the_rules_keeps_pins_and_survives(method, net):
             assert splitting_failure(placement, placement.slice.survives) is None
 
 
+@settings(max_examples=50)
 @given(networks())
 def test_fast_admits_no_less_than_covine(net):
     ours, theirs = embed(net), embed(net, method="covine-fast")

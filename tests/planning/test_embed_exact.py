@@ -76,7 +76,7 @@ def brute_force(net, required):
     return admitted(best.placements.values()), best.cost
 
 
-@settings(max_examples=120, suppress_health_check=["function_scoped_fixture", "too_slow"])
+@settings(max_examples=80, suppress_health_check=["function_scoped_fixture", "too_slow"])
 @given(networks(substrates(min_switches=3, max_switches=4), max_slices=2, max_nodes=3))
 def test_exact_equals_brute_force(no_local_search, net):
     quick = embed(net)

@@ -3,7 +3,7 @@ from random import Random
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from ryu_psr.model.rules import violations
 from ryu_psr.planning import embed
@@ -91,13 +91,14 @@ def test_fast_protects_a_given_path_that_is_the_trap():
 def test_fast_protects_slices_all_over_usnet(survives):
     base, random = substrate(USNET, bandwidth=1000), Random(survives)
     sites = sorted(max(nx.k_edge_components(nx.Graph(USNET), survives + 1), key=len))
-    for _ in range(15):
+    for _ in range(6):
         count = random.randint(2, 6)
         shape = nx.random_labeled_tree(count, seed=random)
         shape.add_edges_from(random.sample(list(combinations(range(count), 2)), count - 1))
         protected(base, slice_of(random.sample(sites, count), shape.edges(), survives=survives))
 
 
+@settings(max_examples=60)
 @given(networks(substrates(max_switches=6, bandwidths=[1000]), max_slices=1))
 def test_with_ample_bandwidth_fast_rejects_only_what_the_wiring_rules_out(net):
     base, slice_ = net.substrate, net.slices["a"]

@@ -23,7 +23,7 @@ EFFORT = 24_000
 """The steps of local search in one call. Slices share them by their number of links."""
 
 SLICE_EFFORT = 12
-"""A slice takes no more steps than this times the cube of its number of links."""
+"""A slice takes no more steps than this times `survives` times the cube of its links."""
 
 PROPOSALS, PROPOSALS_PER_STEP = 50, 0.4
 """Moves judged by distance before any routing: at most so many for a node, and for a step."""
@@ -39,7 +39,8 @@ def embed(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
 
     def place(request: Request, room: Room, run: Run) -> Placement:
         links = _open_links(request.slice)
-        effort = min(EFFORT * links / max(open_links, 1), SLICE_EFFORT * links**3)
+        enough = SLICE_EFFORT * max(request.slice.survives, 1) * links**3
+        effort = min(EFFORT * links / max(open_links, 1), enough)
         return _Search(request, room, run, distances, effort + 1).place()
 
     ours = admit_by_weight(slices, room, run, place)
@@ -63,7 +64,7 @@ class _Search:
         self._random = Random(run.seed)
         self._survives = request.slice.survives if request.protected else 0
         self._given = [Route(link, hops) for link, hops in request.pins.links.items()]
-        self._work = 0
+        self._work = 0.0
 
     def place(self) -> Placement:
         """The cheapest placement that is found. Raises `NoFitError` if there is none."""

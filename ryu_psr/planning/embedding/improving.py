@@ -8,7 +8,7 @@ from ryu_psr.planning.embedding.homing import Homing
 from ryu_psr.planning.embedding.weaving import TIE, Weaver
 from ryu_psr.planning.run import Run
 
-HEAT = 0.2
+HEAT = 0.35
 """By how much a step may raise the price at first, in prices of an average route."""
 
 MOST_LINKS = 6
@@ -25,7 +25,7 @@ def improve(weaver: Weaver, homing: Homing, effort: float, random: Random, run: 
     start, heat = weaver.work, HEAT * layout.price / routes
     while (left := 1 - (weaver.work - start) / effort) > 0 and not run.expired:
         layout.keep()
-        weaver.work += 1
+        weaver.steps += 1
         # Drawing the threshold first lets a hopeless step end before it has routed anything.
         limit = layout.price - heat * left * math.log(1 - random.random()) + TIE
         moving = homing.movable and random.random() < 0.8

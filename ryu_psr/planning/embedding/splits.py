@@ -26,6 +26,7 @@ class Mesh:
         self._routes_at: list[dict[int, int]] = [{} for _ in range(nodes)]
         self._riders: dict[int, int] = {}
         self._routes = 0
+        self.searches = 0  # how many sets of failures were tried
 
     @classmethod
     def of(cls, placement: Placement) -> Self:
@@ -106,6 +107,7 @@ class Mesh:
         down: int,
         tried: dict[int, int],
     ) -> Split | None:
+        self.searches += 1
         first, side = self._chain(ends, down)
         if not first:
             return Split(failed, frozenset(side))

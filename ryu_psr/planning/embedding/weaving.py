@@ -19,16 +19,21 @@ TIE = 1e-9
 
 
 class Weaver:
-    """Completes and trims a layout. `work` counts its steps, as a clock that repeats itself.
+    """Completes and trims a layout.
 
     After a failure, `stuck_at` is the link that could not be routed or protected.
     """
 
     def __init__(self, layout: Layout, survives: int, distances: Distances, random: Random) -> None:
         self.layout, self.survives = layout, survives
-        self.work = 0
+        self.steps = 0
         self.stuck_at = 0
         self._distances, self._random = distances, random
+
+    @property
+    def work(self) -> float:
+        """A clock that runs the same each time."""
+        return self.steps + self.layout.mesh.searches / 2
 
     def floor(self, link: int) -> float:
         """The least that a route of `link` can cost between the switches of its nodes."""
@@ -117,14 +122,13 @@ class Weaver:
         start, end = self._ends(link)
         ends = [end] * (self.survives + 1)
         found = most_paths(room.substrate, start, ends, lambda hop: room.carries(hop, bandwidth))
-        self.work += 4 * len(ends)
+        self.steps += 4 * len(ends)
         layout.replace(link, filter(None, found) if all(found) else before)
         return all(found)
 
     def _weakest(self, link: int) -> Split | None:
         if not self.survives:
             return None
-        self.work += 1
         return self.layout.mesh.weakest(self.layout.slice.links[link].ends, self.survives)
 
     def _stronger(self, link: int, weakest: Split, limit: float) -> Hops | None:
@@ -135,7 +139,6 @@ class Weaver:
             route = mesh.add(ends, hops)
             split = mesh.split(ends, len(weakest.links))
             mesh.remove(route)
-            self.work += 1
             if split is None:
                 break
             blocked |= mesh.critical(split)
@@ -143,7 +146,7 @@ class Weaver:
 
     def _path(self, link: int, blocked: Collection[int], limit: float) -> Hops | None:
         layout = self.layout
-        self.work += 1
+        self.steps += 1
         bandwidth, longest = layout.slice.links[link].bandwidth, limit / layout.rates[link]
         return self._distances.path(*self._ends(link), bandwidth, blocked, longest)
 
