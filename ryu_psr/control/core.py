@@ -119,7 +119,8 @@ class Core:
         if now >= self._review_at and watch.diagnosis.settled:
             self._review_at = now + _REVIEW_SECONDS
             self.journal.warn(self._warnings())
-        return [*batches, *probes, *self._audits.reads(now)]
+        reads = self._audits.reads(now) if watch.diagnosis.settled else ()
+        return [*batches, *probes, *reads]
 
     def answer(self, job: Job, answer: Advice | Plan | None, now: float) -> None:
         """Take what the worker found, or None if it failed."""
@@ -242,7 +243,9 @@ class Core:
 
     def _program(self, now: float, *, urgent: bool) -> None:
         state, dataplane, devices = self.state, self._dataplane, self._watch.discovery.devices
-        for dpid in self._programmer.switches():
+        # A switch's own rules can wait while a failure is being explained or healed.
+        calm = not (urgent or self._watch.diagnosis.failing)
+        for dpid in self._programmer.switches() if calm else ():
             name, ports = devices[dpid].name, list(devices[dpid].ports.values())
             self.changes |= records.of_switch(dpid, name, ports, dataplane.choices(dpid))
         if state is not self._recorded:

@@ -13,6 +13,7 @@ from ryu_psr.forwarding.tunnels import Gate, add_meter, leave
 # round in a circle.
 _DIRECT = 0
 
+_PUSH = [(Action("push_vlan"), Action("vlan_pcp", travel)) for travel in range(8)]
 _POP = Action("pop_vlan")
 
 
@@ -23,15 +24,15 @@ def add_node(
     dpid = site.dpid
     number = lease.number(Pool("metadata", dpid), name)
     branches = [gate for gate in gates if gate.tunnel in tree.tunnels]
+    hosts = [(Action("output", port),) for port in site.ports]
+    groups = Pool("group", dpid)
 
     def enter(gate: Gate, in_port: int | None, travel: int) -> tuple[Action, ...]:
-        tag = Action("push_vlan"), Action("vlan_pcp", travel)
-        return *tag, *leave(rules, lease, dpid, gate.exits, in_port)
+        return _PUSH[travel] + leave(rules, lease, dpid, gate.exits, in_port)
 
     def flood(in_port: int | None, origin: TunnelName | None = None) -> Action:
         # A group that says IN_PORT is right for one port only, so the port is part of its purpose.
-        group = lease.number(Pool("group", dpid), (name, in_port, origin, tree.generation))
-        hosts = [(Action("output", port),) for port in site.ports]
+        group = lease.number(groups, (name, in_port, origin, tree.generation))
         onward = [enter(g, in_port, tree.generation) for g in branches if g.tunnel != origin]
         rules.add(dpid, Group(group, (*hosts, *onward)))
         return Action("group", group)
@@ -45,7 +46,7 @@ def add_node(
             arriving = Match(CLASSIFY, GENERAL, port, tag, _DIRECT)
             rules.add(dpid, Flow(arriving, (_POP,), gate.meter_in, number, DESTINATION))
             if gate.tunnel in tree.tunnels:
-                flooded = arriving._replace(vlan_pcp=tree.generation)
+                flooded = Match(CLASSIFY, GENERAL, port, tag, tree.generation)
                 rules.add(dpid, Flow(flooded, (_POP, flood(port, gate.tunnel)), gate.meter_in))
         meter = add_meter(rules, lease, dpid, (gate.tunnel, name, "out"), gate.bandwidth)
         for in_port in None, *(port for port, _ in gate.exits):

@@ -68,9 +68,9 @@ class Lease:
 
     def number(self, pool: Pool, purpose: Hashable) -> int:
         key = pool, purpose
-        if key not in self._current:
-            self._current[key] = self.held.get(key) or self._numbers.take(pool)
-        return self._current[key]
+        number = self.held.get(key) or self._current.get(key) or self._numbers.take(pool)
+        self._current[key] = number
+        return number
 
     def renew(self) -> None:
         """End a compile. The numbers that it did not ask for rest until `recycle`."""

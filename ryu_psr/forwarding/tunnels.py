@@ -1,5 +1,6 @@
 """The rules that carry frames along a tunnel's path, and round each of its cables."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from ryu_psr.forwarding.numbers import Lease, Pool
@@ -52,17 +53,19 @@ def add_meter(rules: Rules, lease: Lease, dpid: int, use: object, bandwidth: flo
     return number
 
 
+@lru_cache(maxsize=1 << 14)
+def _out(label: Label, turning_back: bool) -> tuple[Action, ...]:
+    # A switch drops what is sent to the port it came from, unless that is called IN_PORT.
+    return Action("vlan_vid", label.tag), Action("output", IN_PORT if turning_back else label.port)
+
+
 def leave(
     rules: Rules, lease: Lease, dpid: int, exits: list[Label], in_port: int | None
 ) -> tuple[Action, ...]:
     """The actions that send a tagged frame out by the first of `exits` whose port is live."""
-    # A switch drops what is sent to the port it came from, unless that is called IN_PORT.
-    buckets = tuple(
-        (Action("vlan_vid", tag), Action("output", IN_PORT if port == in_port else port))
-        for port, tag in exits
-    )
     if len(exits) == 1:
-        return buckets[0]
+        return _out(exits[0], exits[0].port == in_port)
+    buckets = tuple(_out(label, label.port == in_port) for label in exits)
     ports = tuple(port for port, _ in exits)
     number = lease.number(Pool("group", dpid), (*exits, in_port if in_port in ports else None))
     rules.add(dpid, Group(number, buckets, watch=ports))

@@ -23,10 +23,11 @@ class Channel:
         self.connected = False
         self.silent_since: float | None = now  # while an answer is owed
         self._outbox = bytearray()
+        self._xid = 0
         self._ports: dict[int, messages.Port] = {}
         self._reading: set[int] = set()
         self._found: list[Rule | None] = []
-        self._batches: deque[tuple[int, int, dict[int, Rule]]] = deque()
+        self._batches: deque[tuple[int, int, dict[int, Rule | None]]] = deque()
 
     @property
     def closed(self) -> bool:
@@ -39,11 +40,15 @@ class Channel:
 
     def _ask_for_rules(self) -> None:
         requests = (
-            parser.OFPFlowStatsRequest,
-            parser.OFPGroupDescStatsRequest,
-            parser.OFPMeterConfigStatsRequest,
+            parser.OFPFlowStatsRequest(self.datapath),
+            parser.OFPGroupDescStatsRequest(self.datapath),
+            parser.OFPMeterConfigStatsRequest(self.datapath),
         )
-        self._reading = {self._write(request(self.datapath)) for request in requests}
+        self._reading = set()
+        for request in requests:
+            request.serialize()
+            body = bytes(request.buf[encoding.HEADER.size :])
+            self._reading.add(self._write(encoding.Message(ofp.OFPT_MULTIPART_REQUEST, body)))
 
     def receive(self, message: Any) -> messages.Event | None:
         dpid = self.datapath.id
@@ -69,17 +74,14 @@ class Channel:
     def send(self, command: messages.Command, now: float) -> None:
         match command:
             case messages.FrameOut(port=port, frame=frame):
-                self._write(encoding.packet_out(self.datapath, port, frame))
+                self._write(encoding.packet_out(port, frame))
             case messages.Echo():
-                self._write(parser.OFPEchoRequest(self.datapath))
+                self._write(encoding.ECHO)
             case messages.Read():
                 self._ask_for_rules()
             case messages.Install():
-                sent = [
-                    (self._write(m), rule) for m, rule in encoding.install(self.datapath, command)
-                ]
-                rules = {xid: rule for xid, rule in sent if rule is not None}
-                self._batches.append((sent[-1][0], command.batch, rules))
+                sent = {self._write(message): message.rule for message in encoding.install(command)}
+                self._batches.append((self._xid, command.batch, sent))
         if self.silent_since is None and not isinstance(command, messages.FrameOut):
             self.silent_since = now
 
@@ -103,11 +105,13 @@ class Channel:
         if queue is not None and queue.empty():
             self.datapath.send(b"", close_socket=True)  # ends the thread that writes
 
-    def _write(self, message: Any) -> int:
-        xid: int = self.datapath.set_xid(message)
-        message.serialize()
-        self._outbox += message.buf
-        return xid
+    def _write(self, message: encoding.Message) -> int:
+        # The framework counts the xids of other apps from a random start, and we from 1.
+        self._xid = self._xid % 0xFFFFFFFF + 1
+        length = encoding.HEADER.size + len(message.body)
+        self._outbox += encoding.HEADER.pack(ofp.OFP_VERSION, message.kind, length, self._xid)
+        self._outbox += message.body
+        return self._xid
 
     def _port_status(self, message: Any) -> messages.Event | None:
         number = message.desc.port_no

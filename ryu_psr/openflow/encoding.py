@@ -1,8 +1,13 @@
-"""Rules as OpenFlow messages."""
+"""Rules and probes as OpenFlow 1.3 messages.
 
-from collections.abc import Iterable, Iterator
-from itertools import zip_longest
-from typing import Any
+These are packed by hand because they lie on the path of every recovery, where the framework's
+message objects took longer than all the rest. The tests read them back with the framework.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from struct import Struct
+from typing import NamedTuple
 
 from ryu_psr.control.messages import Install
 from ryu_psr.forwarding.rules import (
@@ -15,7 +20,7 @@ from ryu_psr.forwarding.rules import (
     Meter,
     Rule,
 )
-from ryu_psr.openflow.framework import ofp, parser
+from ryu_psr.openflow.framework import ofp
 
 COOKIE = int.from_bytes(b"ryu-psr\0")
 """Marks our flows, so that others' are left alone."""
@@ -23,118 +28,146 @@ COOKIE = int.from_bytes(b"ryu-psr\0")
 _DOT1Q = 0x8100
 _REPORTED_BYTES = 128
 
+HEADER = Struct(ofp.OFP_HEADER_PACK_STR)
+_FLOW_MOD = Struct(ofp.OFP_FLOW_MOD_PACK_STR0)
+_GROUP_MOD = Struct(ofp.OFP_GROUP_MOD_PACK_STR)
+_BUCKET = Struct(ofp.OFP_BUCKET_PACK_STR)
+_METER_MOD = Struct(ofp.OFP_METER_MOD_PACK_STR)
+_BAND = Struct(ofp.OFP_METER_BAND_DROP_PACK_STR)
+_PACKET_OUT = Struct(ofp.OFP_PACKET_OUT_PACK_STR)
+_OUTPUT = Struct(ofp.OFP_ACTION_OUTPUT_PACK_STR)
+_METADATA = Struct(ofp.OFP_INSTRUCTION_WRITE_METADATA_PACK_STR)
+_TYPE_AND_LENGTH = Struct("!HH")
+_WITH_WORD = Struct("!HHI")  # the many actions and instructions with four bytes of their own
 
-def install(datapath: Any, batch: Install) -> Iterator[tuple[Any, Rule | None]]:
-    """The messages of a batch, each with its rule, ending in a barrier.
+
+class Message(NamedTuple):
+    """All but the header, and the rule that it is about."""
+
+    kind: int
+    body: bytes = b""
+    rule: Rule | None = None
+
+
+BARRIER, ECHO = Message(ofp.OFPT_BARRIER_REQUEST), Message(ofp.OFPT_ECHO_REQUEST)
+
+
+def install(batch: Install) -> Iterator[Message]:
+    """The messages of a batch, ending in a barrier.
 
     A switch may reorder what lies between barriers. So one comes after the groups and meters that
     flows will name, and another before those that flows no longer name are deleted.
     """
-    barrier = parser.OFPBarrierRequest
-    named = [_named(datapath, rule, "ADD") for rule in batch.add if not isinstance(rule, Flow)]
-    named += [_named(datapath, r, "MODIFY") for r in batch.modify if not isinstance(r, Flow)]
+    named = [_named(rule, ofp.OFPGC_ADD) for rule in batch.add if not isinstance(rule, Flow)]
+    named += [_named(rule, ofp.OFPGC_MODIFY) for rule in batch.modify if not isinstance(rule, Flow)]
     for layer in _layers(named):
         yield from layer
-        yield barrier(datapath), None
-    for rule in batch.remove:
-        if isinstance(rule, Flow):
-            yield _flow(datapath, rule.match, ofp.OFPFC_DELETE_STRICT, []), rule
+        yield BARRIER
     flows = [rule for rule in (*batch.add, *batch.modify) if isinstance(rule, Flow)]
     for flow in sorted(flows, key=lambda flow: -flow.match.table):
-        yield _flow(datapath, flow.match, ofp.OFPFC_ADD, list(_instructions(flow))), flow
-    unnamed = [_named(datapath, r, "DELETE") for r in batch.remove if not isinstance(r, Flow)]
-    for layer in reversed(_layers(unnamed)):
-        yield barrier(datapath), None
+        yield _flow(flow, ofp.OFPFC_ADD, _instructions(flow))
+    for rule in batch.remove:
+        if isinstance(rule, Flow):
+            yield _flow(rule, ofp.OFPFC_DELETE_STRICT, b"")
+    gone = [_named(rule, ofp.OFPGC_DELETE) for rule in batch.remove if not isinstance(rule, Flow)]
+    for layer in reversed(_layers(gone)):
+        yield BARRIER
         yield from layer
-    yield barrier(datapath), None
+    yield BARRIER
 
 
-def _layers(messages: list[tuple[Any, Rule]]) -> list[list[tuple[Any, Rule]]]:
+def packet_out(port: int, frame: bytes) -> Message:
+    action = _action(Action("output", port))
+    head = _PACKET_OUT.pack(ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, len(action))
+    return Message(ofp.OFPT_PACKET_OUT, head + action + frame)
+
+
+def _layers(messages: list[Message]) -> list[list[Message]]:
     """The fast-failover groups, which other groups may name, and then the rest."""
-    failover = [pair for pair in messages if isinstance(pair[1], Group) and pair[1].watch]
-    rest = [pair for pair in messages if not (isinstance(pair[1], Group) and pair[1].watch)]
-    return [layer for layer in (failover, rest) if layer]
+    layers: tuple[list[Message], list[Message]] = [], []
+    for message in messages:
+        layers[not (isinstance(message.rule, Group) and message.rule.watch)].append(message)
+    return [layer for layer in layers if layer]
 
 
-def packet_out(datapath: Any, port: int, frame: bytes) -> Any:
-    actions = [parser.OFPActionOutput(port)]
-    return parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, actions, frame)
+def _named(rule: Group | Meter, command: int) -> Message:
+    """Groups and meters number their commands alike."""
+    deleting = command == ofp.OFPGC_DELETE
+    if isinstance(rule, Meter):
+        flags = ofp.OFPMF_BURST | (ofp.OFPMF_PKTPS if rule.packets else ofp.OFPMF_KBPS)
+        band = b"" if deleting else _BAND.pack(ofp.OFPMBT_DROP, _BAND.size, rule.rate, rule.burst)
+        return Message(
+            ofp.OFPT_METER_MOD, _METER_MOD.pack(command, flags, rule.number) + band, rule
+        )
+    body = _GROUP_MOD.pack(command, ofp.OFPGT_FF if rule.watch else ofp.OFPGT_ALL, rule.number)
+    for index, bucket in enumerate(() if deleting else rule.buckets):
+        actions, port = b"".join(map(_action, bucket)), rule.watch[index] if rule.watch else None
+        body += _BUCKET.pack(_BUCKET.size + len(actions), 0, port or ofp.OFPP_ANY, ofp.OFPG_ANY)
+        body += actions
+    return Message(ofp.OFPT_GROUP_MOD, body, rule)
 
 
-def _named(datapath: Any, rule: Group | Meter, command: str) -> tuple[Any, Rule]:
-    deleting = command == "DELETE"
-    if isinstance(rule, Group):
-        pairs = zip_longest(rule.buckets, rule.watch, fillvalue=ofp.OFPP_ANY)
-        buckets = [parser.OFPBucket(watch_port=port, actions=_actions(b)) for b, port in pairs]
-        code, kind = getattr(ofp, f"OFPGC_{command}"), ofp.OFPGT_FF if rule.watch else ofp.OFPGT_ALL
-        return parser.OFPGroupMod(
-            datapath, code, kind, rule.number, [] if deleting else buckets
-        ), rule
-    bands = [] if deleting else [parser.OFPMeterBandDrop(rule.rate, rule.burst)]
-    flags = ofp.OFPMF_BURST | (ofp.OFPMF_PKTPS if rule.packets else ofp.OFPMF_KBPS)
-    code = getattr(ofp, f"OFPMC_{command}")
-    return parser.OFPMeterMod(datapath, code, flags, rule.number, bands), rule
+def _flow(flow: Flow, command: int, instructions: bytes) -> Message:
+    match = flow.match
+    anywhere = ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY
+    head = _FLOW_MOD.pack(COOKIE, 0, match.table, command, 0, 0, match.priority, *anywhere, 0)
+    return Message(ofp.OFPT_FLOW_MOD, head + _match(match) + instructions, flow)
 
 
-def _flow(datapath: Any, match: Match, command: int, instructions: list[Any]) -> Any:
-    return parser.OFPFlowMod(
-        datapath,
-        cookie=COOKIE,
-        table_id=match.table,
-        command=command,
-        priority=match.priority,
-        out_port=ofp.OFPP_ANY,
-        out_group=ofp.OFPG_ANY,
-        match=_match(match),
-        instructions=instructions,
-    )
+def _match(match: Match) -> bytes:
+    _, _, in_port, vlan_vid, vlan_pcp, metadata, eth_type, eth_src, eth_dst, mask = match
+    fields = b""
+    if in_port is not None:
+        fields += _field(ofp.OXM_OF_IN_PORT, in_port)
+    if metadata is not None:
+        fields += _field(ofp.OXM_OF_METADATA, metadata)
+    if eth_dst is not None and mask == WHOLE_ADDRESS:
+        fields += _field(ofp.OXM_OF_ETH_DST, eth_dst)
+    elif eth_dst is not None:
+        fields += _field(ofp.OXM_OF_ETH_DST_W, eth_dst << 48 | mask)
+    if eth_src is not None:
+        fields += _field(ofp.OXM_OF_ETH_SRC, eth_src)
+    if eth_type is not None:
+        fields += _field(ofp.OXM_OF_ETH_TYPE, eth_type)
+    if vlan_vid is not None:
+        fields += _field(ofp.OXM_OF_VLAN_VID, vlan_vid and vlan_vid | ofp.OFPVID_PRESENT)
+    if vlan_pcp is not None:
+        fields += _field(ofp.OXM_OF_VLAN_PCP, vlan_pcp)
+    length = _TYPE_AND_LENGTH.size + len(fields)
+    return _TYPE_AND_LENGTH.pack(ofp.OFPMT_OXM, length) + fields + bytes(-length % 8)
 
 
-def _match(match: Match) -> Any:
-    fields: dict[str, Any] = {
-        "in_port": match.in_port,
-        "vlan_vid": match.vlan_vid and match.vlan_vid | ofp.OFPVID_PRESENT,
-        "vlan_pcp": match.vlan_pcp,
-        "metadata": match.metadata,
-        "eth_type": match.eth_type,
-    }
-    if match.eth_src is not None:
-        fields["eth_src"] = _address(match.eth_src)
-    if match.eth_dst is not None:
-        address, mask = _address(match.eth_dst), match.eth_dst_mask
-        fields["eth_dst"] = address if mask == WHOLE_ADDRESS else (address, _address(mask))
-    return parser.OFPMatch(**{name: value for name, value in fields.items() if value is not None})
+def _field(header: int, value: int) -> bytes:
+    """The last byte of a field's header is the length of its value."""
+    return header.to_bytes(4) + value.to_bytes(header & 0xFF)
 
 
-def _address(number: int) -> str:
-    return number.to_bytes(6).hex(":")
-
-
-def _instructions(flow: Flow) -> Iterator[Any]:
-    if flow.meter is not None:
-        yield parser.OFPInstructionMeter(flow.meter)
-    if flow.actions:
-        yield parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, _actions(flow.actions))
+def _instructions(flow: Flow) -> bytes:
+    packed = b"" if flow.meter is None else _WITH_WORD.pack(ofp.OFPIT_METER, 8, flow.meter)
+    if actions := b"".join(map(_action, flow.actions)):
+        packed += _WITH_WORD.pack(ofp.OFPIT_APPLY_ACTIONS, 8 + len(actions), 0) + actions
     if flow.metadata is not None:
-        yield parser.OFPInstructionWriteMetadata(flow.metadata, 2**64 - 1)
+        packed += _METADATA.pack(ofp.OFPIT_WRITE_METADATA, _METADATA.size, flow.metadata, 2**64 - 1)
     if flow.goto is not None:
-        yield parser.OFPInstructionGotoTable(flow.goto)
+        packed += _WITH_WORD.pack(ofp.OFPIT_GOTO_TABLE, 8, flow.goto << 24)
+    return packed
 
 
-def _actions(actions: Iterable[Action]) -> list[Any]:
-    return [_action(*action) for action in actions]
-
-
-def _action(kind: str, value: int) -> Any:
+@lru_cache(maxsize=1 << 14)
+def _action(action: Action) -> bytes:
+    kind, value = action
     match kind:
         case "output":
-            return parser.OFPActionOutput(value, _REPORTED_BYTES if value == CONTROLLER else 0)
+            reported = _REPORTED_BYTES if value == CONTROLLER else 0
+            return _OUTPUT.pack(ofp.OFPAT_OUTPUT, _OUTPUT.size, value, reported)
         case "group":
-            return parser.OFPActionGroup(value)
+            return _WITH_WORD.pack(ofp.OFPAT_GROUP, 8, value)
         case "push_vlan":
-            return parser.OFPActionPushVlan(_DOT1Q)
+            return _WITH_WORD.pack(ofp.OFPAT_PUSH_VLAN, 8, _DOT1Q << 16)
         case "pop_vlan":
-            return parser.OFPActionPopVlan()
+            return _WITH_WORD.pack(ofp.OFPAT_POP_VLAN, 8, 0)
         case "vlan_vid":
-            return parser.OFPActionSetField(vlan_vid=value | ofp.OFPVID_PRESENT)
-    return parser.OFPActionSetField(vlan_pcp=value)
+            field = _field(ofp.OXM_OF_VLAN_VID, value | ofp.OFPVID_PRESENT)
+        case "vlan_pcp":
+            field = _field(ofp.OXM_OF_VLAN_PCP, value)
+    return (_TYPE_AND_LENGTH.pack(ofp.OFPAT_SET_FIELD, 16) + field).ljust(16, b"\0")

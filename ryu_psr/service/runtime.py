@@ -1,5 +1,6 @@
 """Connects the core to the store, the worker and other threads."""
 
+import gc
 import logging
 import queue
 import secrets
@@ -44,6 +45,7 @@ class Runtime:
         self._status = self.core.status()
         self._calls: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         self._replies: list[tuple[Future[Any], Any]] = []
+        self._frozen = False
         self._worker = Worker()
         self._running: Job | None = None
 
@@ -79,6 +81,10 @@ class Runtime:
         if core.changes:
             self.recorder.submit(core.changes)
             core.changes = {}
+        if not (self._frozen or self._status.not_ready):
+            # A full collection stops the loop for as long as it takes to visit what is not frozen.
+            self._frozen = True
+            gc.freeze()
         if core.journal.events:
             self.events.publish(core.journal.events)
             core.journal.events = []

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from os_ken.ofproto import ofproto_parser
 
@@ -11,30 +13,43 @@ from tests.openflow.wire import Datapath, port
 from tests.simulation import Simulation, with_hosts
 
 
-def test_every_flow_reads_back_as_it_was_written():
-    sim = Simulation(with_hosts(load_network(ROOT / "configs/survives.yaml")))
+def test_every_rule_reads_back_as_it_was_written():
+    network = with_hosts(load_network(ROOT / "configs/survives.yaml"))
+    bank = replace(network.slices["bank"], fast_failover=True)
+    sim = Simulation(replace(network, slices=network.slices | {"bank": bank}))
     assert sim.reaches(0, 1, "grid")
     sim.run(0.1)
     rules = {rule for switch in sim.switches.values() for rule in switch.rules.values()}
-    flows = {rule for rule in rules if isinstance(rule, Flow)}
-    datapath, read = Datapath(), set()
-    for message, rule in encoding.install(datapath, Install(1, 1, list(flows), [], [])):
-        if rule:
-            message.serialize()
-            data = bytes(message.buf)
-            read.add(
-                decoding.flow(ofproto_parser.msg(datapath, *ofproto_parser.header(data), data))
-            )
-    assert read == flows
-    assert {flow.match.table for flow in flows} == {0, 1, 2, 3}
+    decode = {Flow: decoding.flow, Group: decoding.group, Meter: decoding.meter}
+    messages = [m for m in encoding.install(Install(1, 1, list(rules), [], [])) if m.rule]
+    assert {decode[type(m.rule)](parsed(m)) for m in messages} == rules
+    assert any(isinstance(rule, Group) and rule.watch for rule in rules)
+
+
+def parsed(message):
+    """A message as the framework reads it. It reads groups and meters only from listings."""
+    body = message.body
+    if isinstance(message.rule, Flow):
+        data = encoding.HEADER.pack(ofp.OFP_VERSION, message.kind, 8 + len(body), 1) + body
+        return ofproto_parser.msg(Datapath(), *ofproto_parser.header(data), data)
+    listing = (
+        parser.OFPGroupDescStats if isinstance(message.rule, Group) else parser.OFPMeterConfigStats
+    )
+    return listing.parser(len(body).to_bytes(2) + body[2:], 0)
 
 
 def test_groups_and_meters_come_before_their_flows_and_go_after_them():
-    flow = Flow(Match(0, 1))
-    batch = Install(1, 1, [flow, Group(1, ())], [], [Meter(2, 1, 1), flow])
-    sent = [type(message).__name__[3:] for message, _ in encoding.install(Datapath(), batch)]
-    barrier = "BarrierRequest"
-    assert sent == ["GroupMod", barrier, "FlowMod", "FlowMod", barrier, "MeterMod", barrier]
+    flow, group, failover, meter = (
+        Flow(Match(0, 1)),
+        Group(1, ()),
+        Group(2, ((),), (1,)),
+        Meter(2, 1, 1),
+    )
+    sent = [
+        message.rule
+        for message in encoding.install(Install(1, 1, [flow, group, failover], [], [meter]))
+    ]
+    assert sent == [failover, None, group, None, flow, None, meter, None]
 
 
 def test_a_flow_with_another_cookie_is_not_ours():

@@ -16,15 +16,10 @@ class Datapath:
     ofproto, ofproto_parser = ofp, parser
 
     def __init__(self, dpid=1, host="192.0.2.1"):
-        self.id, self.address, self.xid = dpid, (host, 1234), 0
+        self.id, self.address = dpid, (host, 1234)
         self.ports = {1: port(1), ofp.OFPP_LOCAL: port(ofp.OFPP_LOCAL, b"bridge")}
         self.socket, self.far_end = socket.socketpair()
         self.send_q = queue.Queue(16)
-
-    def set_xid(self, message):
-        self.xid += 1
-        message.set_xid(self.xid)
-        return self.xid
 
     def send(self, data, close_socket=False):
         self.send_q.put_nowait(data)

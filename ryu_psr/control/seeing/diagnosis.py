@@ -45,6 +45,10 @@ class Diagnosis:
     def settled(self) -> bool:
         return self._failing_since is None and self._returning_since is None
 
+    @property
+    def failing(self) -> bool:
+        return self._failing_since is not None
+
     def update(self, now: float) -> Finding | None:
         if self._health.changed or now >= self.damper.next_release:
             self._health.changed = False
