@@ -58,10 +58,12 @@ class Load:
         name = {new.slice.name}
         if old.switches != new.switches:
             self._replace_nodes(old, new)
-            _relist(self.on_switch, name, set(old.switches), set(new.switches))
-        self._replace_routes(old, new)
-        _relist(self.on_link, name, _crossed(old), _crossed(new))
-        if None in [route.hops for route in new.routes]:
+            was, now = set(old.switches), set(new.switches)
+            _relist(self.on_switch, name, was - now, now - was)
+        left, entered = self._replace_routes(old, new)
+        paths = [route.hops for route in new.routes]
+        _relist(self.on_link, name, left.difference(*filter(None, paths)), entered - left)
+        if None in paths:
             self.broken |= name
         else:
             self.broken -= name
@@ -74,23 +76,23 @@ class Load:
                 if now is not None:
                     self.cpu[now] -= node.cpu
 
-    def _replace_routes(self, old: Placement, new: Placement) -> None:
+    def _replace_routes(self, old: Placement, new: Placement) -> tuple[set[int], set[int]]:
+        """Returns the links that the changed routes crossed before, and those they cross now."""
         links, free = new.slice.links, self.bandwidth
+        left, entered = set[int](), set[int]()
         for was, now in zip_longest(old.routes, new.routes):
             if was is not now:
-                for route, sign in (was, 1), (now, -1):
+                for route, sign, crossed in (was, 1, left), (now, -1, entered):
                     if route and route.hops:
+                        crossed.update(route.hops)
                         amount = sign * links[route.link].bandwidth
                         for hop in route.hops:
                             free[hop] += amount
+        return left, entered
 
 
-def _crossed(placement: Placement) -> set[int]:
-    return set[int]().union(*[route.hops for route in placement.routes if route.hops])
-
-
-def _relist(users: Users, name: set[str], before: set[int], after: set[int]) -> None:
-    for index in before - after:
+def _relist(users: Users, name: set[str], left: set[int], entered: set[int]) -> None:
+    for index in left:
         users[index] -= name
-    for index in after - before:
+    for index in entered:
         users[index] |= name

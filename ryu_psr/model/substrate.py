@@ -95,7 +95,9 @@ class Substrate:
     def lengths(self) -> list[float]:
         """Each link's cost plus a trifle, so that fewer hops win among paths of equal cost."""
         trifle = min((cost for cost in self.costs if cost > 0), default=1) / 2**30
-        return [cost + trifle for cost in self.costs]
+        # Equal lengths are one object, which spares a search a cache miss at every link.
+        shared = {cost: cost + trifle for cost in self.costs}
+        return [shared[cost] for cost in self.costs]
 
     @cached_property
     def least_length(self) -> float:

@@ -62,14 +62,16 @@ class Frontier:
         length, meeting = self.meet(other)
         if length == inf:
             return None
-        # Beside a huge cost a tiny one rounds away. A loop is then no longer than a path, so the
-        # two halves are joined at the first switch that will do.
-        switch, links = meeting, self._room.substrate.links
-        while switch in self._trail:
-            switch = links[self._trail[switch]].other(switch)
-            if switch in other.reached and self.reached[switch] + other.reached[switch] <= length:
-                meeting = switch
+        if length > self._room.substrate.least_length * 2**40:
+            meeting = self._first_meeting(other, meeting, length)
         return self.back(meeting)[::-1] + other.back(meeting)
+
+    def _first_meeting(self, other: "Frontier", meeting: int, length: float) -> int:
+        """Beside a huge cost a tiny one rounds away, so a later meeting may close a loop."""
+        for switch in self._room.substrate.walk(meeting, self.back(meeting)):
+            if self.reached[switch] + other.reached.get(switch, inf) <= length:
+                meeting = switch
+        return meeting
 
     def back(self, switch: int) -> Hops:
         """The path from a switch that was reached to its start."""
@@ -100,15 +102,15 @@ class Frontier:
             if reached[switch := ring.pop()] < radius:
                 continue
             for neighbour, link in adjacency[switch]:
-                if free[link] < needed or link in blocked:
-                    continue
-                if lengths[link] != length:
+                if lengths[link] is not length:
                     length = lengths[link]
                     if (further := radius + length) not in rings:
                         rings[further] = []
                         heappush(self._radii, further)
                     outer = rings[further]
-                if neighbour not in reached or further < reached[neighbour]:
+                if neighbour in reached and reached[neighbour] <= further:
+                    continue
+                if free[link] >= needed and link not in blocked:
                     reached[neighbour] = further
                     trail[neighbour] = link
                     outer.append(neighbour)

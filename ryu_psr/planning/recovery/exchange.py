@@ -13,8 +13,8 @@ from ryu_psr.planning.recovery.bounds import least_loss
 from ryu_psr.planning.recovery.outage import Leg, Outage, Outcome, Stranded, weight_of
 from ryu_psr.planning.run import Run
 
-_PATIENCE = 16  # rounds with no gain before the search ends
-_PATIENCE_PER_LEG = 2  # more for each leg hit, but fewer where paths take longer to find
+_PATIENCE = 8  # rounds with no gain before the search ends
+_PATIENCE_PER_LEG = 2.5  # more for each leg hit, but fewer where paths take longer to find
 _SMALL_NETWORK = 100  # switches
 _MOST_WORK = 20_000  # rounds times legs hit, so that a disaster gets fewer of its longer rounds
 _MOST_WALLS = 6  # that one leg breaks through in one round

@@ -52,7 +52,9 @@ def recover_all(outage: Outage) -> None:
             if move and (move.paths or not must_gain):
                 moves.make(outage, stranded, move)
     for leg in by_yield(outage.routable()):
-        if (hops := path_apart(outage, leg, leg.ends, {})) is not None:
+        (start, end), bandwidth = leg.ends, leg.link.bandwidth
+        direct = searches(start, bandwidth).path_to(searches(end, bandwidth))
+        if direct and (hops := _confirmed(outage, leg, direct, (start, end), {})):
             outage.bring_up({leg: hops})
 
 
@@ -67,6 +69,16 @@ def path_apart(outage: Outage, leg: Leg, ends: tuple[int, int], proposed: Paths)
     beside = leg.slice.beside(leg, proposed)
     apart = cheapest_path(room, *ends, bandwidth, beside) if beside else None
     return apart or cheapest_path(room, *ends, bandwidth)
+
+
+def _confirmed(
+    outage: Outage, leg: Leg, direct: Hops, ends: tuple[int, int], proposed: Paths
+) -> Hops | None:
+    """`direct`, which was the cheapest path, or another if it no longer suits."""
+    narrowest = min(direct, key=outage.room.bandwidth.__getitem__)
+    if outage.room.carries(narrowest, leg.link.bandwidth) and not leg.slice.has_spares:
+        return direct
+    return path_apart(outage, leg, ends, proposed)
 
 
 def shortlist(outage: Outage, stranded: Stranded) -> list[int]:
@@ -133,10 +145,8 @@ def _connect(
     room, paths = outage.room, Paths()
     with room.trial():
         for leg in sorted(direct, key=lambda leg: leg not in first):
-            hops, bandwidth = direct[leg], leg.link.bandwidth
-            if leg.slice.has_spares or not all(room.carries(hop, bandwidth) for hop in hops):
-                hops = path_apart(outage, leg, (switch, stranded.far_end(leg)), paths) or ()
-            if hops:
-                room.book(hops, bandwidth)
+            ends = switch, stranded.far_end(leg)
+            if hops := _confirmed(outage, leg, direct[leg], ends, paths):
+                room.book(hops, leg.link.bandwidth)
                 paths[leg] = stranded.turned(leg, hops)
     return paths
