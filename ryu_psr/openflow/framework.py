@@ -16,9 +16,12 @@ def _part(name: str) -> Any:
 
 options = _part("cfg").CONF
 app_manager = _part("base.app_manager")
+controller = _part("controller.controller")
 handler = _part("controller.handler")
+hub = _part("lib.hub")
 ofp_event = _part("controller.ofp_event")
 ofp = _part("ofproto.ofproto_v1_3")
+ofproto_parser = _part("ofproto.ofproto_parser")
 parser = _part("ofproto.ofproto_v1_3_parser")
 
 App: Any = app_manager.RyuApp if NAME == "ryu" else app_manager.OSKenApp

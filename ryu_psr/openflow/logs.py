@@ -1,10 +1,14 @@
 """Makes the framework's log fit to read."""
 
 import logging
+import time
 
 from ryu_psr.openflow.framework import app_manager
 
 _PROBING = {"Tick", "EventOFPPacketIn", "EventOFPEchoReply"}
+_WARNINGS_A_MINUTE = 20
+
+_warned: dict[str, float] = {}  # within the last minute, and when
 
 
 def tidy_logs() -> None:
@@ -13,6 +17,17 @@ def tidy_logs() -> None:
         if handler.formatter is None:
             handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)-7s %(message)s"))
     app_manager.LOG.addFilter(_worth_reading)
+
+
+def warn_sparingly(text: str) -> None:
+    """A refused switch tries again every second, and a stranger as often as it likes."""
+    now = time.monotonic()
+    for old, when in list(_warned.items()):
+        if now > when + 60:
+            _warned.pop(old, None)
+    if text not in _warned and len(_warned) < _WARNINGS_A_MINUTE:
+        _warned[text] = now
+        logging.getLogger("ryu_psr").warning("%s", text)
 
 
 def _worth_reading(record: logging.LogRecord) -> bool:

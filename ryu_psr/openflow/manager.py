@@ -4,10 +4,10 @@ import logging
 import os
 import runpy
 import signal
-import socket
 import sys
 import threading
 import time
+import warnings
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -25,12 +25,20 @@ def main() -> None:
 
 
 def _run_ryu() -> None:
+    warnings.filterwarnings("ignore", r"\s*Eventlet is deprecated")
     # Ryu 4.34 imports this name, which eventlet has since dropped.
     vars(import_module("eventlet.wsgi")).setdefault("ALREADY_HANDLED", object())
     command, hub = import_module("ryu.cmd.manager"), import_module("ryu.lib.hub")
+    manager = command.AppManager.get_instance()
+
+    def load_apps(names: list[str]) -> None:
+        _mend_framework()
+        command.AppManager.load_apps(manager, names)
+
+    manager.load_apps = load_apps
     # Left to itself, Ryu raises Ctrl-C in whichever green thread runs, where it may be swallowed.
     for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda *_: hub.spawn(_exit, command.AppManager.get_instance(), 0))
+        signal.signal(number, lambda *_: hub.spawn(_exit, manager, 0))
     command.main(prog="ryu-manager")
 
 
@@ -42,7 +50,7 @@ def _run_os_ken(arguments: list[str]) -> NoReturn:
     log.init_log()
     if not options.verbose:
         logging.getLogger("os_ken.base.app_manager").setLevel(logging.WARNING)
-    _check_listeners(options)
+    _mend_framework()
     if options.pid_file:
         Path(options.pid_file).write_text(str(os.getpid()))
     names = [name for names in options.app_lists + options.app for name in names.split(",")]
@@ -108,24 +116,16 @@ def _parse(arguments: list[str]) -> Any:
     return cfg.CONF
 
 
-def _check_listeners(options: Any) -> None:
-    """Fail now on what os-ken would only log from a thread, while the process ran on deaf."""
-    tls = options.ctl_privkey is not None and options.ctl_cert is not None
-    for path in options.ctl_privkey, options.ctl_cert, options.ca_certs:
-        if path is not None and not os.access(path, os.R_OK):
-            _fail(f"cannot read {path}")
-    host = options.ofp_listen_host
-    port = options.ofp_ssl_listen_port if tls else options.ofp_tcp_listen_port
-    if not port and (options.ofp_ssl_listen_port or options.ofp_tcp_listen_port):
-        _fail(f"give --ofp-{'ssl' if tls else 'tcp'}-listen-port too, or neither port")
-    if "/" in host:
-        return
-    for number in [port] if port else [6653, 6633]:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        try:
-            socket.create_server((host, number), family=family).close()
-        except (OSError, OverflowError) as error:
-            _fail(f"cannot listen for switches on {host}:{number}: {error}")
+def _mend_framework() -> None:
+    """Call it once the flags are parsed."""
+    from ryu_psr.model import InputError
+    from ryu_psr.openflow import listener, parsing
+
+    try:
+        listener.install()
+    except InputError as error:
+        _fail(str(error))
+    parsing.install()
 
 
 def _fail(message: str) -> NoReturn:
