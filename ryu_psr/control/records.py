@@ -36,6 +36,11 @@ class SliceRecord:
     tree: Tree
     numbers: _Numbers
 
+    def __post_init__(self) -> None:
+        for position, link in enumerate(self.placement.links):
+            if len(link.paths) != 1 + self.placement.spares.count(position):
+                raise ValueError("a link has one path, and one for each of its spares")
+
 
 @dataclass(frozen=True, slots=True)
 class Stored:

@@ -30,7 +30,8 @@ _ADDRESS = re.compile(r"(?:\[([^\]]+)\]|([\w.-]+)):([0-9]{1,5})")
 def shown(value: object) -> str:
     """A value as a message quotes it: short, and on one line."""
     if isinstance(value, str):
-        return json.dumps(value if len(value) <= 80 else value[:77] + "...", ensure_ascii=False)
+        text = json.dumps(value if len(value) <= 80 else value[:77] + "...", ensure_ascii=False)
+        return text.encode(errors="backslashreplace").decode()  # half of a surrogate pair
     if isinstance(value, Mapping):
         return "a mapping"
     if isinstance(value, list):
