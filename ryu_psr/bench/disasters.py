@@ -15,6 +15,7 @@ from ryu_psr.bench.networks import (
 )
 from ryu_psr.files import load_damage, load_network
 from ryu_psr.model import Damage, Embedding
+from ryu_psr.model.geography import distance_km
 from ryu_psr.planning import embed
 
 CANDIDATES = 3
@@ -23,7 +24,7 @@ _DRAWS = 20  # rounds of new slices in place of those that did not fit
 
 @dataclass(frozen=True, slots=True)
 class Setting:
-    """Each pair is a range of whole numbers. With no `size` the substrate is the USnet."""
+    """`size` is switches and links, or None for the USnet. What is drawn has a range."""
 
     size: Pair | None
     cpu: Pair
@@ -32,6 +33,8 @@ class Setting:
     slices: int
     nodes: Pair
     each_stage: Entry
+    max_moves: Pair = (5, 2)
+    percentages: tuple[int, ...] = (30,)
     node_cpu: Pair = (1, 5)
     link_bandwidth: Pair = (1, 5)
     weight: Pair = (1, 5)
@@ -56,12 +59,22 @@ class Setting:
         return embedding
 
     def damage(self, embedding: Embedding, seed: int, percent: float) -> Damage:
-        """Each switch, link and datacenter fails with a chance of `percent`."""
-        chances = dict.fromkeys(("switches", "links", "datacenters"), percent / 100)
-        return self.described(embedding, {"random": chances | {"seed": seed}})
+        """Each thing fails with a chance of `percent`.
 
-    def described(self, embedding: Embedding, failed: Entry) -> Damage:
-        repair = {"each_stage": self.each_stage, "partial": "cpu" in self.each_stage}
+        For a partial repair, nine in ten things fail in a region with `percent` of the switches.
+        """
+        failed: Entry
+        if partial := "cpu" in self.each_stage:
+            places = [at for s in embedding.network.substrate.switches if (at := s.position)]
+            centre = Random(seed).choice(places)
+            radii = sorted(distance_km(centre, place) for place in places)
+            radius = radii[max(0, round(len(radii) * percent / 100) - 1)]
+            circle = {"centre": list(centre), "radius_km": radius}
+            failed = {"region": circle | {"probability": 0.9, "seed": seed}} if percent else {}
+        else:
+            chances = dict.fromkeys(("switches", "links", "datacenters"), percent / 100)
+            failed = {"random": chances | {"seed": seed}}
+        repair = {"each_stage": self.each_stage, "partial": partial}
         return load_damage({"version": 1, "failed": failed, "repair": repair}, embedding.network)
 
     def _substrate(self, rng: Random) -> Entry:
@@ -113,8 +126,10 @@ def _crews(switches: int, links: int, datacenters: int) -> Entry:
     return {"switches": switches, "links": links, "datacenters": datacenters}
 
 
-SMALL = Setting((7, 11), (20, 80), (20, 80), 3, 10, (3, 3), _crews(1, 1, 1))
-USNET = Setting(None, (80, 100), (80, 100), 8, 20, (5, 10), _crews(2, 3, 1))
+SMALL = Setting((7, 11), (20, 80), (20, 80), 3, 10, (3, 3), _crews(1, 1, 1), max_moves=(2, 1))
+USNET = Setting(
+    None, (80, 100), (80, 100), 8, 20, (5, 10), _crews(2, 3, 1), percentages=(20, 30, 40)
+)
 """These two are from Zhang et al., Progressive Slice Recovery, section VI-A."""
 
 LARGE = Setting((200, 360), (80, 100), (80, 100), 40, 100, (5, 10), _crews(10, 18, 2))
@@ -126,6 +141,7 @@ PARTIAL = Setting(
     slices=24,
     nodes=(4, 7),
     each_stage={"cpu": 100, "bandwidth": 30_000},
+    percentages=(20,),
     node_cpu=(1, 10),
     link_bandwidth=(50, 1000),
     weight=(1, 1),

@@ -25,7 +25,7 @@ def plan_page(plans: Sequence[Plan], subject: str) -> str:
         del legend["partial"]
     frames = [_frame(best, number) for number in range(len(best.steps))]
     lines = [_line(plan, among_others=len(plans) > 1) for plan in plans]
-    return render(
+    page = render(
         "plan.html",
         title="Repair plan",
         subject=subject,
@@ -39,6 +39,7 @@ def plan_page(plans: Sequence[Plan], subject: str) -> str:
         chart=draw_chart(lines, title="Share of the slices' weight in service", step="Stage"),
         map=draw_map(best.start.network.substrate, frames, legend, arrow="A node moves"),
     )
+    return str(page)
 
 
 def _line(plan: Plan, *, among_others: bool) -> Line:

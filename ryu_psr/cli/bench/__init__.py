@@ -3,6 +3,7 @@
 import typer
 
 from ryu_psr.cli.bench.embed import embed
+from ryu_psr.cli.bench.plan import plan
 from ryu_psr.cli.bench.recover import recover
 
 bench = typer.Typer(
@@ -10,3 +11,4 @@ bench = typer.Typer(
 )
 bench.command()(embed)
 bench.command()(recover)
+bench.command()(plan)

@@ -12,11 +12,17 @@ Change = Callable[[Sketch, int, Random], bool]
 
 CHANGES: dict[Change, float] = {
     changes.rescue: 3,
-    changes.relieve: 4,
-    changes.nudge: 2,
+    changes.relieve: 3,
+    changes.nudge: 3,
     changes.retract: 0.5,
     changes.anticipate: 0.5,
+    changes.inherit: 0.2,
 }
+
+# All in units of the smallest gain, which is that of one working link.
+HOT, COLD = 1, 0.1
+TRAFFIC_PRICE = 0.1  # of a usual link's hop: a shorter path leaves room for something that scores
+MOVE_PRICES = 0.02, 0.3  # where moves are free, and where one may be missed elsewhere
 
 
 def accepts(gain: float, temperature: float, rng: Random) -> bool:
@@ -41,9 +47,8 @@ class Annealer:
         self._gain = problem.small_gain
         widths = [wire.bandwidth for tenant in problem.tenants for wire in tenant.wires]
         usual_width = sum(widths) / len(widths) if any(widths) else 1
-        # A shorter path scores nothing now, but leaves room for something that will.
-        self._traffic_price = 0.1 * self._gain / usual_width
-        self._move_price = (0.3 if problem.terms.strategy == "limited" else 0.01) * self._gain
+        self._traffic_price = TRAFFIC_PRICE * self._gain / usual_width
+        self._move_price = MOVE_PRICES[problem.terms.strategy == "limited"] * self._gain
 
     def step(self, progress: float) -> bool:
         """Try one change, unless every stage is at its ceiling."""
@@ -64,8 +69,7 @@ class Annealer:
     def offer(self, trial: Sketch, progress: float) -> bool:
         """Mend a changed fork of `current`, and say whether it takes over."""
         trial.mend(self._rng)
-        hot, cold = 1, 0.1
-        temperature = self._gain * hot * (cold / hot) ** progress
+        temperature = self._gain * HOT * (COLD / HOT) ** progress
         if trial.rank > self.best.rank:
             self.best = trial
         if accepted := accepts(

@@ -6,10 +6,12 @@ from random import Random
 from ryu_psr.model import SLACK
 from ryu_psr.planning.repairs.draft import Draft
 from ryu_psr.planning.repairs.mending import connect, fill, options, settled
-from ryu_psr.planning.repairs.problem import Seats, members_of
-from ryu_psr.planning.repairs.seating import Option
+from ryu_psr.planning.repairs.problem import Seats, mask_of, members_of
+from ryu_psr.planning.repairs.seating import Option, Seating
 from ryu_psr.planning.repairs.sketch import Sketch
 from ryu_psr.planning.run import Run
+
+MOST_EVICTIONS = 4
 
 
 def advance(sketch: Sketch, at: int, rng: Random, run: Run) -> None:
@@ -49,25 +51,28 @@ def rescue(sketch: Sketch, at: int, rng: Random) -> bool:
     if not (lacking := draft.lacking()):
         return False
     index = min(rng.choices(lacking, k=2), key=draft.served)
-    seats = draft.seats[index]
-    if any(sketch.problem.movable):
-        base = sketch.seats_before(at)[index] if rng.random() < 0.5 else seats
-        found = options(draft, index, base)
-        usual = sketch.problem.small_gain
-        option = max(
-            found,
-            key=lambda o: _value(draft, index, o) - 3 * usual * sum(o.moves) * rng.random(),
-        )
-        if not option.served and option.worth <= draft.value(index) + SLACK:
-            return False
-        seats = settled(draft, index, option.seats, _loose(sketch, base, option.seats, rng), rng)
-        if not _move(sketch, at, index, _changed(draft.seats[index], seats), rng):
-            return False
+    if any(sketch.problem.movable) and not _reseat(sketch, at, index, rng):
+        return False
     draft = sketch.edit(at, index)
     if not draft.served(index) and rng.random() < 0.5:
         draft.clear(index)
     sketch.edit(at, *connect(draft, index, rng, ruthless=True))
     return True
+
+
+def _reseat(sketch: Sketch, at: int, index: int, rng: Random) -> bool:
+    draft = sketch.drafts[at]
+    tenant, price = draft.tenants[index], 3 * sketch.problem.small_gain
+    base = sketch.seats_before(at)[index] if rng.random() < 0.5 else draft.seats[index]
+    homes = tenant.home_masks if rng.random() < 0.3 else draft.homes(index)
+    option = max(
+        Seating(tenant, draft.terrain, base, homes).options(),
+        key=lambda found: _value(draft, index, found) - price * sum(found.moves) * rng.random(),
+    )
+    if not option.served and option.worth <= draft.value(index) + SLACK:
+        return False
+    seats = settled(draft, index, option.seats, _loose(sketch, base, option.seats, rng), rng)
+    return _move(sketch, at, index, _changed(draft.seats[index], seats), rng)
 
 
 def relieve(sketch: Sketch, at: int, rng: Random) -> bool:
@@ -110,18 +115,7 @@ def nudge(sketch: Sketch, at: int, rng: Random) -> bool:
     if home in seats:
         other = seats.index(home)
         homes[other] = rng.choice(tenant.homes[other])
-    elif draft.cpu[home] < tenant.nodes[node].cpu - SLACK and not _evict(sketch, at, home, rng):
-        return False
     return _move(sketch, at, index, homes, rng)
-
-
-def _evict(sketch: Sketch, at: int, switch: int, rng: Random) -> bool:
-    draft = sketch.drafts[at]
-    if not (hosted := [index for index, seats in enumerate(draft.seats) if switch in seats]):
-        return False
-    index = rng.choice(hosted)
-    node = draft.seats[index].index(switch)
-    return sketch.shift(at, index, {node: rng.choice(draft.tenants[index].homes[node])})
 
 
 def retract(sketch: Sketch, at: int, rng: Random) -> bool:
@@ -146,6 +140,16 @@ def anticipate(sketch: Sketch, at: int, rng: Random) -> bool:
     return sketch.put(at, index, homes) and sketch.balance(index, rng)
 
 
+def inherit(sketch: Sketch, at: int, rng: Random) -> bool:
+    """Start a stage afresh from the one before, if that has caught up with it."""
+    if not at or sketch.stage_score(at - 1) < sketch.stage_score(at):
+        return False
+    draft = sketch.drafts[at]
+    sketch.replace(at, sketch.drafts[at - 1].carried(draft.stage, draft.terrain))
+    sketch.edit(at, *sketch.drafts[at].lacking())
+    return sketch.balance(None, rng)
+
+
 def _value(draft: Draft, index: int, option: Option) -> float:
     return draft.tenants[index].weights[draft.stage] * option.served + option.worth
 
@@ -162,6 +166,31 @@ def _loose(sketch: Sketch, before: Seats, seats: Seats, rng: Random) -> list[int
 
 
 def _move(sketch: Sketch, at: int, index: int, homes: Mapping[int, int], rng: Random) -> bool:
-    if sketch.problem.terms.strategy == "any":
-        return sketch.put(at, index, homes)
-    return sketch.shift(at, index, homes) and sketch.balance(index, rng)
+    """Move nodes, and others out of their way. Moves that are counted last into later stages."""
+    move = sketch.put if sketch.problem.terms.strategy == "any" else sketch.shift
+    for _ in range(MOST_EVICTIONS):
+        draft = sketch.drafts[at]
+        cpu = draft.cpu[:]
+        for node, home in homes.items():
+            cpu[draft.seats[index][node]] += draft.tenants[index].nodes[node].cpu
+            cpu[home] -= draft.tenants[index].nodes[node].cpu
+        if not (full := [home for home in homes.values() if cpu[home] < -SLACK]):
+            return move(at, index, homes) and sketch.balance(index, rng)
+        if not (eviction := _eviction(draft, full[0], index, rng)) or not move(at, *eviction):
+            break
+    return False
+
+
+def _eviction(
+    draft: Draft, switch: int, spared: int, rng: Random
+) -> tuple[int, dict[int, int]] | None:
+    """A tenant on `switch`, likely one that scores little, and another home for its node there."""
+    hosted = [n for n, seats in enumerate(draft.seats) if switch in seats and n != spared]
+    for index in sorted(hosted, key=lambda n: (draft.value(n) + SLACK) * rng.random()):
+        seats = draft.seats[index]
+        node = seats.index(switch)
+        if free := draft.homes(index)[node] & ~mask_of(seats):
+            return index, {
+                node: rng.choice(members_of(free & draft.terrain.island[switch] or free))
+            }
+    return None

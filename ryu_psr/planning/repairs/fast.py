@@ -4,19 +4,19 @@ from functools import lru_cache, partial
 from random import Random
 
 from ryu_psr.model import NO_DAMAGE, SLACK
-from ryu_psr.planning.repairs.annealing import Annealer, accepts
+from ryu_psr.planning.repairs.annealing import Annealer
 from ryu_psr.planning.repairs.assembly import Outcome, stages_of, without_delay
 from ryu_psr.planning.repairs.ceilings import ceilings
 from ryu_psr.planning.repairs.changes import advance
 from ryu_psr.planning.repairs.draft import Draft
-from ryu_psr.planning.repairs.ordering import promising_orders
+from ryu_psr.planning.repairs.ordering import Reordering, promising_orders
 from ryu_psr.planning.repairs.outlook import Outlook
 from ryu_psr.planning.repairs.pacing import pace, portion
 from ryu_psr.planning.repairs.problem import Problem
-from ryu_psr.planning.repairs.schedule import Order, damages_of, order_of, shuffled
+from ryu_psr.planning.repairs.schedule import Order, damages_of
 from ryu_psr.planning.repairs.sketch import Sketch
 from ryu_psr.planning.repairs.terrain import Terrain
-from ryu_psr.planning.repairs.tidying import fewer_moves, postponed
+from ryu_psr.planning.repairs.tidying import fewer_moves, postponed, topped_up
 from ryu_psr.planning.run import Run
 
 SMALL_MODEL = 3000
@@ -24,9 +24,6 @@ SMALL_MODEL = 3000
 
 SOLVER_SECONDS = 2
 """The least time in which to import OR-Tools and solve. Without a limit, the most to give it."""
-
-REORDERING = 0.3
-"""The share of the changes that are to the order of the repairs."""
 
 _ASSEMBLY_COST = 15  # the time to turn a draft into a scored stage, over the time to make one
 
@@ -42,7 +39,7 @@ def plan(problem: Problem, run: Run) -> Outcome:
 
             search.adopt(*solved(problem, search.best, portion(search.run, 0.6), SOLVER_SECONDS))
     if not search.proven:
-        search.improve(share=0.92, effort=1)
+        search.improve(share=0.85 if problem.terms.strategy == "any" else 0.95, effort=1)
     return search.outcome()
 
 
@@ -78,9 +75,9 @@ class Search:
             time = portion(run, 0.9 if problem.fixed else 0.2)
             rounds = min(most, 20 * repairs**2)
             orders = promising_orders(problem, self._outlook, time, self._rng, rounds)
-            self._choose_among(orders, portion(run, 0.15), most / 10)
+            self._choose_among(orders, portion(run, 0.25), most / 10)
         if not problem.fixed:
-            self.best = self._annealed(self.best, run, most)
+            self.best = self._annealed(self.best, run, most, reorder=True)
 
     def adopt(self, sketch: Sketch | None, bound: float) -> None:
         """Take what a solver has found and proven."""
@@ -90,13 +87,9 @@ class Search:
     def outcome(self) -> Outcome:
         problem = self._problem
         sketch = Sketch(self.best.before, without_delay(self.best.drafts, problem))
-        for at, draft in enumerate(sketch.drafts):
-            if draft is not self.best.drafts[at] or not self.run.expired:
-                sketch.edit(at, *draft.lacking())
-        sketch.mend(self._rng)
-        sketch = max(self.best, sketch, key=lambda found: (found.rank, found is sketch))
+        sketch = topped_up(sketch, self.run, self._rng)
         sketch = postponed(fewer_moves(sketch, self.run, self._rng), self.run, self._rng)
-        return Outcome(stages_of(without_delay(sketch.drafts, problem), problem), self._bound)
+        return Outcome(stages_of(sketch.drafts, problem), self._bound)
 
     def _choose_among(self, orders: list[Order], run: Run, rounds: float) -> None:
         """The outlook is blind to bandwidth, so each order gets a short trial."""
@@ -106,7 +99,7 @@ class Search:
             sketch = self._sketched(order)
             if len(orders) > 1 and not self._problem.fixed:
                 time = portion(run, 1 / (len(orders) - number))
-                sketch = self._annealed(sketch, time, rounds / len(orders), 0)
+                sketch = self._annealed(sketch, time, rounds / len(orders), reorder=False)
             if not self._begun or sketch.rank > self.best.rank:
                 self.best, self._begun = sketch, True
 
@@ -120,35 +113,15 @@ class Search:
             drafts.append(draft := single.drafts[0])
         return Sketch(self._start.seats, drafts)
 
-    def _annealed(
-        self, sketch: Sketch, run: Run, rounds: float, reordering: float = REORDERING
-    ) -> Sketch:
+    def _annealed(self, sketch: Sketch, run: Run, rounds: float, *, reorder: bool) -> Sketch:
         annealer = Annealer(sketch, self._ceilings, self._rng)
-        order = order_of([draft.terrain.damage for draft in sketch.drafts])
+        reordering = Reordering(sketch, self._outlook, self._terrain, self.run, self._rng)
         for progress in pace(run, rounds):
-            if self._rng.random() < reordering:
-                order = self._reordered(annealer, order, progress)
+            if reorder and reordering.is_due():
+                reordering.step(annealer, progress)
             elif not annealer.step(progress):
                 break
             if annealer.best is not sketch:
                 sketch = annealer.best
                 run.report(f"score {sketch.score:g}, at most {self._bound:g}")
         return sketch
-
-    def _reordered(self, annealer: Annealer, order: Order, progress: float) -> Order:
-        """Try another order, unless the outlook is clearly against it."""
-        problem, rng, trial = self._problem, self._rng, annealer.current.fork()
-        other = shuffled(order, rng)
-        old, new = [draft.terrain.damage for draft in trial.drafts], damages_of(other, problem)
-        if old == new:
-            return other
-        gain = self._outlook.promise(new) - self._outlook.promise(old)
-        if not accepts(gain, 0.3 * problem.usual_weight, rng):
-            return order
-        for at, damage in enumerate(new):
-            if self.run.expired:
-                return order
-            if damage != old[at]:
-                trial.replace(at, trial.drafts[at].carried(at, self._terrain(damage)))
-                advance(trial, at, rng, self.run)
-        return other if trial.balance(-1, rng) and annealer.offer(trial, progress) else order

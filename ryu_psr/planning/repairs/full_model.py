@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 from ryu_psr.model import NO_DAMAGE, Damage
 from ryu_psr.planning.repairs.formulation import Health, Term, Units, homes_at
 from ryu_psr.planning.repairs.integer_stage import Column, IntegerStage, writer
+from ryu_psr.planning.repairs.pacing import portion
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.sketch import Sketch
 from ryu_psr.planning.repairs.terrain import Terrain
@@ -24,9 +25,10 @@ def solved(
 
     `patience` is in CP-SAT's deterministic seconds, which count work and so repeat exactly.
     """
-    full = _FullModel(problem)
+    # A model that takes half of the time to build would not be solved in the other half.
+    full, building = _FullModel(problem), portion(run, 0.5)
     for _ in full.build():
-        if run.expired:
+        if building.expired:
             return known, float("inf")
     size, least = full.units.score.size, round(known.score / full.units.score.size) if known else -1
     better = full.model.clone()

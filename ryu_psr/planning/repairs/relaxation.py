@@ -79,10 +79,12 @@ class Relaxation:
         """Take the paths of `draft` as the first columns."""
         for key in self._one_path:
             if column := column_of(draft, *key):
-                self._add(key, column)
+                self.add(key, column)
 
     def solve(self, run: Run) -> None:
         """Add paths until they could raise the score by no more than `TOLERANCE` of it."""
+        if not self._problem.tenants:
+            return  # CLP crashes on a program with no variables.
         settings = pywraplp.MPSolverParameters()
         settings.SetIntegerParam(settings.PRESOLVE, settings.PRESOLVE_OFF)
         settings.SetIntegerParam(settings.LP_ALGORITHM, settings.PRIMAL)
@@ -98,13 +100,13 @@ class Relaxation:
             if sum(gain for gain, _, _ in offers) <= TOLERANCE * abs(value):
                 return
             for _, key, column in offers:
-                self._add(key, column)
+                self.add(key, column)
 
     def _row(self, limit: Term) -> pywraplp.Constraint:
         """A constraint that holds the columns which later join it to `limit`."""
         return self._lp.Add(self._lp.Sum([-limit]) <= 0)
 
-    def _add(self, key: Key, column: Column) -> None:
+    def add(self, key: Key, column: Column) -> None:
         if column in self.columns[key] or any(hop not in self._capacity for hop in column.hops):
             return
         self.columns[key][column] = None

@@ -73,10 +73,42 @@ def by_weight_carried(problem: Problem) -> Order:
     return switches, links, sites
 
 
-def first_order(problem: Problem) -> Order:
-    """By the weight carried, except that links go first if they join large islands."""
-    order = by_weight_carried(problem)
-    return order if problem.fixed else (order[0], _joining_first(order, problem), order[2])
+def first_orders(problem: Problem) -> list[Order]:
+    """Two greedy orders. Where paths may change, links go first if they join large islands."""
+    carried = by_weight_carried(problem)
+    orders = [carried, _slice_by_slice(carried, problem)]
+    if problem.fixed:
+        return orders
+    return [(order[0], _joining_first(order, problem), order[2]) for order in orders]
+
+
+def _slice_by_slice(rest: Order, problem: Problem) -> Order:
+    """All that one slice stood on, for the slice with the most weight for the effort it lacks."""
+    total = problem.budgets[-1]
+    prices = {
+        (kind, element): effort / (total[kind] + SLACK)
+        for kind, efforts in enumerate(problem.efforts)
+        for element, effort in efforts.items()
+    }
+    lacking = {}
+    for index, tenant in enumerate(problem.tenants):
+        hops = [hop for path in tenant.paths for hop in path or ()] if problem.fixed else []
+        ends = [end for hop in hops for end in problem.substrate.links[hop].ends]
+        stood_on = [(0, s) for s in (*tenant.seats, *ends)] + [(1, hop) for hop in hops]
+        lacking[index] = prices.keys() & stood_on
+    weights = [sum(tenant.weights) for tenant in problem.tenants]
+    chosen: list[tuple[int, int]] = []
+    while lacking := {index: needs for index, needs in lacking.items() if needs}:
+        best = max(
+            lacking, key=lambda n: weights[n] / (sum(map(prices.__getitem__, lacking[n])) + SLACK)
+        )
+        chosen += (bought := sorted(lacking[best]))
+        for needs in lacking.values():
+            needs.difference_update(bought)
+    return tuple(
+        tuple(dict.fromkeys([*(e for k, e in chosen if k == kind), *elements]))
+        for kind, elements in enumerate(rest)
+    )
 
 
 def _joining_first(order: Order, problem: Problem) -> tuple[int, ...]:

@@ -112,7 +112,7 @@ class Sketch:
                 break
         return True
 
-    def balance(self, favourite: int, rng: Random) -> bool:
+    def balance(self, favourite: int | None, rng: Random) -> bool:
         """Bring each stage within its allowance, by making moves earlier, later or not at all."""
         for at in range(len(self.drafts)):
             for kind in 0, 1:
@@ -133,7 +133,7 @@ class Sketch:
         home = {node: self.drafts[at].seats[index][node]}
         return all(self.put(before, index, home) for before in range(earlier[-1], at))
 
-    def _delay(self, at: int, kind: int, favourite: int, rng: Random) -> bool:
+    def _delay(self, at: int, kind: int, favourite: int | None, rng: Random) -> bool:
         others = [move for move in self.moves(at)[kind] if move[0] != favourite]
         if not others:
             return False

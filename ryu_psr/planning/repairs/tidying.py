@@ -10,6 +10,21 @@ from ryu_psr.planning.repairs.sketch import Sketch
 from ryu_psr.planning.run import Run
 
 
+def topped_up(sketch: Sketch, run: Run, rng: Random) -> Sketch:
+    """A sketch in which no stage does worse than to keep what the one before it had."""
+    for at, draft in enumerate(sketch.drafts):
+        for source in (at, at - 1) if at else (at,):
+            if run.expired:
+                return sketch
+            trial = sketch.fork()
+            trial.replace(at, sketch.drafts[source].carried(draft.stage, draft.terrain))
+            trial.edit(at, *trial.drafts[at].lacking())
+            trial.mend(rng)
+            if trial.allowed and trial.rank > sketch.rank:
+                sketch = trial
+    return sketch
+
+
 def fewer_moves(sketch: Sketch, run: Run, rng: Random) -> Sketch:
     """A sketch that scores no less, once no move can go or the time is up."""
     rank = None
