@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ryu_psr.files import load_damage, load_network
     from ryu_psr.lab import Lab
-    from ryu_psr.model import Damage, Embedding, InputError, Network, Plan, Recovery
-    from ryu_psr.planning import embed, plan_repairs, recover
+    from ryu_psr.model import Damage, Embedding, InputError, Network, Plan, Recovery, Sites
+    from ryu_psr.planning import embed, place_controllers, plan_repairs, recover
 
 __all__ = [
     "Damage",
@@ -20,9 +20,11 @@ __all__ = [
     "Network",
     "Plan",
     "Recovery",
+    "Sites",
     "embed",
     "load_damage",
     "load_network",
+    "place_controllers",
     "plan_repairs",
     "recover",
 ]
@@ -31,6 +33,7 @@ __all__ = [
 # before anything of ours has used it.
 _HOMES = {
     "embed": "planning",
+    "place_controllers": "planning",
     "plan_repairs": "planning",
     "recover": "planning",
     "load_damage": "files",

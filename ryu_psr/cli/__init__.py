@@ -18,6 +18,7 @@ from ryu_psr.cli.embed import embed
 from ryu_psr.cli.generate import generate
 from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
+from ryu_psr.cli.place import place
 from ryu_psr.cli.plan import plan
 from ryu_psr.cli.recover import recover
 from ryu_psr.cli.status import events, repairs, status
@@ -34,6 +35,7 @@ app.command()(check)
 app.command()(embed)
 app.command()(recover)
 app.command()(plan)
+app.command()(place)
 app.command()(audit)
 app.command()(status)
 app.command()(events)

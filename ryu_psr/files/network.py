@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ryu_psr.files.document import Document, Place, Source
 from ryu_psr.files.names import Names
+from ryu_psr.files.placement import build_placement
 from ryu_psr.files.schema import ControllerEntry, NetworkFile, SliceEntry, SubstrateEntry
 from ryu_psr.files.shape import validate
 from ryu_psr.files.slices import SliceReader, build_slices
@@ -36,7 +37,7 @@ def load_network(source: Source) -> Network:
         document.broken.add(("substrate",))
     names = build_substrate(file.substrate or SubstrateEntry(), top / "substrate")
     slices = build_slices(file.slices, names, top / "slices")
-    settings = _settings(file.controller or ControllerEntry(), top / "controller")
+    settings = _settings(file.controller or ControllerEntry(), top / "controller", names)
     document.finish()
     return Network(names.substrate, slices, settings, tuple(document.warnings))
 
@@ -95,7 +96,10 @@ def add_slices(network: Network, texts: Mapping[str, str]) -> tuple[Network, dic
     return replace(network, slices=slices), errors
 
 
-def _settings(entry: ControllerEntry, place: Place) -> Settings:
+def _settings(entry: ControllerEntry, place: Place, names: Names | None = None) -> Settings:
+    if entry.placement:
+        wishes = build_placement(entry.placement, names, place / "placement")
+        entry = entry.model_copy(update={"placement": wishes})
     state = entry.state
     if state is not None and "://" not in state:
         state = str(place.document.beside(state).absolute())

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 from ryu_psr.files import values
 from ryu_psr.model import Connectivity, Objective, Strategy
-from ryu_psr.model.network import EmbedMethod, PlanMethod, RecoverMethod
+from ryu_psr.model.network import Clustering, EmbedMethod, PlanMethod, RecoverMethod
 
 Name = Annotated[str, PlainValidator(values.name)]
 Pair = Annotated[tuple[str, str], PlainValidator(values.pair)]
@@ -99,6 +99,15 @@ class SliceEntry(Entry):
     links: list[SliceLinkEntry] = []
 
 
+class PlacementEntry(Entry):
+    clusters: list[list[Name] | None] | None = None
+    clustering: Clustering | None = None
+    hops: Annotated[int, PlainValidator(values.positive_count)] | None = None
+    controllers: Annotated[int, PlainValidator(values.positive_count)] | None = None
+    sites: list[Name] | None = None
+    max_delay_ms: Number | None = None
+
+
 class ControllerEntry(Entry):
     api: Annotated[tuple[str, int], PlainValidator(values.address)] | None = None
     state: Location | None = None
@@ -112,6 +121,7 @@ class ControllerEntry(Entry):
     token_file: Location | None = None
     probe_interval_ms: Annotated[float, PlainValidator(values.positive)] | None = None
     startup_wait_s: Number | None = None
+    placement: PlacementEntry | None = None
 
 
 class NetworkFile(Entry):

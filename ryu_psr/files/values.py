@@ -91,6 +91,10 @@ def count(value: object) -> int:
     return int(amount)
 
 
+def positive_count(value: object) -> int:
+    return count(positive(value))
+
+
 def probability(value: object) -> float:
     """A chance from 0 to 1.
 

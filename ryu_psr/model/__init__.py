@@ -11,6 +11,7 @@ from ryu_psr.model.load import SLACK, Load
 from ryu_psr.model.network import Network, Objective, Settings, Strategy
 from ryu_psr.model.placement import Placement, Route, State
 from ryu_psr.model.plan import Plan, Terms
+from ryu_psr.model.sites import Sites
 from ryu_psr.model.slices import Connectivity, Node, PortRef, Slice, SliceLink
 from ryu_psr.model.stage import Stage
 from ryu_psr.model.substrate import Defaults, Hops, Link, Substrate, Switch, link_name
@@ -37,6 +38,7 @@ __all__ = [
     "Repair",
     "Route",
     "Settings",
+    "Sites",
     "Slice",
     "SliceLink",
     "Stage",

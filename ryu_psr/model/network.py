@@ -1,6 +1,6 @@
 """Everything that a network file holds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -12,6 +12,28 @@ Objective = Literal["fair", "priority"]
 EmbedMethod = Literal["fast", "exact", "covine-fast", "covine-ilp", "covine-opt"]
 RecoverMethod = Literal["fast", "exact", "renovate", "dynamic"]
 PlanMethod = Literal["fast", "exact", "two-phase"]
+Clustering = Literal["trees", "cycles", "nearest"]
+
+
+@dataclass(frozen=True, slots=True)
+class PlacementSettings:
+    """The `controller.placement` section. None is a key that was left out."""
+
+    clusters: tuple[tuple[str, ...], ...] | None = None
+    clustering: Clustering | None = None
+    hops: int | None = None
+    controllers: int | None = None
+    sites: tuple[str, ...] | None = None
+    max_delay_ms: float | None = None
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        """Each key that does not go with the others, and why."""
+        if self.clusters and self.clustering:
+            yield "clustering", "does not go with clusters; give one or the other"
+        if self.hops and (self.clusters or self.clustering not in (None, "trees")):
+            yield "hops", "applies only to the clustering trees"
+        if self.clustering == "nearest" and self.sites is None:
+            yield "clustering", "nearest needs sites"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +52,7 @@ class Settings:
     token_file: str | None = None  # an absolute path
     probe_interval_ms: float = 100
     startup_wait_s: float = 10
+    placement: PlacementSettings = field(default_factory=PlacementSettings)
 
 
 @dataclass(frozen=True, repr=False)
