@@ -156,7 +156,8 @@ class Builder:
             return self._refusal(line, "a tab in the indentation; YAML needs spaces")
         if space := re.search(r"(?m)(?:^ *-?|:)\xa0", text):
             space_line = text.count("\n", 0, space.start()) + 1
-            if 0 <= line - space_line <= 1:
+            between = text.split("\n")[space_line : line - 1]
+            if line >= space_line and all(each.lstrip()[:1] in ("", "#") for each in between):
                 return self._refusal(space_line, "a no-break space, where YAML needs a plain one")
         cause = f"not valid YAML or JSON: {error.problem}"
         if error.context and error.context_mark:

@@ -50,6 +50,7 @@ def test_json_may_escape_a_character_as_a_surrogate_pair(load):
         (b"[1, 2]", "but found a list of 2"),
         (b"version: 1\nsubstrate:\n\tfile: x\n", "net.yaml:3: a tab in the indentation"),
         ("version:\xa01\nsubstrate: {}\n", "net.yaml:1: a no-break space"),
+        ("version:\xa01\n\n# a remark\nsubstrate: {}\n", "net.yaml:1: a no-break space"),
         (b"version: 1\nsubstrate: \x1b\n", "net.yaml:2: a control character"),
         (b"version: 1\nsubstrate: [a\nslices: {}\n", "net.yaml:3: not valid YAML or JSON"),
         (CLEAN + "---\n" + CLEAN, "net.yaml:5: a second document"),
