@@ -8,8 +8,8 @@ from ryu_psr.planning.paths import cheapest_path
 from ryu_psr.planning.repairs.draft import Draft
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.schedule import hastened
+from ryu_psr.planning.repairs.steadying import reclaim, steadied
 from ryu_psr.planning.repairs.terrain import Terrain
-from ryu_psr.planning.repairs.tidying import steadied
 
 
 class Outcome(NamedTuple):
@@ -36,6 +36,8 @@ def stages_of(drafts: Sequence[Draft], problem: Problem) -> list[Stage]:
     last = Draft.first(problem, drafts[0].terrain)
     for draft in drafts:
         last, damage = steadied(draft, last.seats, last.paths), draft.terrain.damage
+        if problem.fixed:
+            reclaim(last)
         embedding = embedding_of(last, embedding, damage)
         steps.append(Stage(embedding, down.without(damage)))
         down = damage

@@ -11,12 +11,13 @@ from ryu_psr.planning.repairs.changes import advance
 from ryu_psr.planning.repairs.draft import Draft
 from ryu_psr.planning.repairs.ordering import Reordering, promising_orders
 from ryu_psr.planning.repairs.outlook import Outlook
-from ryu_psr.planning.repairs.pacing import pace, portion
+from ryu_psr.planning.repairs.pacing import pace, portion, seconds_for
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.schedule import Order, damages_of
 from ryu_psr.planning.repairs.sketch import Sketch
+from ryu_psr.planning.repairs.steadying import reclaim
 from ryu_psr.planning.repairs.terrain import Terrain
-from ryu_psr.planning.repairs.tidying import fewer_moves, postponed, topped_up
+from ryu_psr.planning.repairs.tidying import tidied
 from ryu_psr.planning.run import Run
 
 SMALL_MODEL = 3000
@@ -25,7 +26,7 @@ SMALL_MODEL = 3000
 SOLVER_SECONDS = 2
 """The least time in which to import OR-Tools and solve. Without a limit, the most to give it."""
 
-_ASSEMBLY_COST = 15  # the time to turn a draft into a scored stage, over the time to make one
+_ASSEMBLY_COST = 20  # the time to turn a draft into a scored stage, over the time to make one
 
 
 def plan(problem: Problem, run: Run) -> Outcome:
@@ -39,6 +40,7 @@ def plan(problem: Problem, run: Run) -> Outcome:
 
             search.adopt(*solved(problem, search.best, portion(search.run, 0.6), SOLVER_SECONDS))
     if not search.proven:
+        # Where moves are free there are many to take back afterwards.
         search.improve(share=0.85 if problem.terms.strategy == "any" else 0.95, effort=1)
     return search.outcome()
 
@@ -56,11 +58,9 @@ class Search:
         self._ceilings = ceilings(problem)
         self._bound = sum(self._ceilings)
         self._begun = False
-        started = run.seconds
         self._start = Draft.first(problem, self._terrain(NO_DAMAGE))
-        self.run = portion(
-            run, 0.98, _ASSEMBLY_COST * (run.seconds - started) * len(problem.stages)
-        )
+        each = _ASSEMBLY_COST * seconds_for(lambda: self._start.carried(0, self._start.terrain))
+        self.run = portion(run, 0.97, each * len(problem.stages))
 
     @property
     def proven(self) -> bool:
@@ -72,7 +72,7 @@ class Search:
         repairs = sum(map(len, problem.efforts))
         most = effort * problem.rounds
         if not self._begun or problem.fixed:
-            time = portion(run, 0.9 if problem.fixed else 0.2)
+            time = portion(run, 0.95 if problem.fixed else 0.2)
             rounds = min(most, 20 * repairs**2)
             orders = promising_orders(problem, self._outlook, time, self._rng, rounds)
             self._choose_among(orders, portion(run, 0.25), most / 10)
@@ -87,8 +87,7 @@ class Search:
     def outcome(self) -> Outcome:
         problem = self._problem
         sketch = Sketch(self.best.before, without_delay(self.best.drafts, problem))
-        sketch = topped_up(sketch, self.run, self._rng)
-        sketch = postponed(fewer_moves(sketch, self.run, self._rng), self.run, self._rng)
+        sketch = tidied(sketch, self.run, self._rng)
         return Outcome(stages_of(sketch.drafts, problem), self._bound)
 
     def _choose_among(self, orders: list[Order], run: Run, rounds: float) -> None:
@@ -104,11 +103,13 @@ class Search:
                 self.best, self._begun = sketch, True
 
     def _sketched(self, order: Order) -> Sketch:
-        """Each stage takes the gains that it can. Out of time, the rest keep what they have."""
+        """Each stage takes the gains that it can. Out of time, the rest only keep their paths."""
         draft, drafts = self._start, []
         for stage, damage in enumerate(damages_of(order, self._problem)):
             single = Sketch(draft.seats, [draft.carried(stage, self._terrain(damage))])
-            if not self.run.expired or not stage or self._problem.fixed:
+            if self._problem.fixed or (self.run.expired and stage):
+                reclaim(single.drafts[0])
+            else:
                 advance(single, 0, self._rng, self.run)
             drafts.append(draft := single.drafts[0])
         return Sketch(self._start.seats, drafts)

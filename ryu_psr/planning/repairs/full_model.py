@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ortools.sat.python import cp_model
 
 from ryu_psr.model import NO_DAMAGE, Damage
+from ryu_psr.planning.repairs.draft import Draft
 from ryu_psr.planning.repairs.formulation import Health, Term, Units, homes_at
 from ryu_psr.planning.repairs.integer_stage import Column, IntegerStage, writer
 from ryu_psr.planning.repairs.pacing import portion
@@ -55,6 +56,16 @@ def solved(
     return known, bound * size if trusted else float("inf")
 
 
+def _shortened(draft: Draft) -> Draft:
+    """To the solver any path is as good as another."""
+    for index, paths in enumerate(draft.paths):
+        for wire, hops in enumerate(paths):
+            if hops:
+                draft.lift(index, wire)
+                draft.lay(index, wire, draft.find(index, wire) or hops)
+    return draft
+
+
 class _FullModel:
     def __init__(self, problem: Problem) -> None:
         self.model = cp_model.CpModel()
@@ -87,7 +98,7 @@ class _FullModel:
                 for kind in health.repaired
             )
             terrain = Terrain(self._problem.substrate, Damage(switches, links, datacenters))
-            drafts.append(stage.draft(solver, terrain))
+            drafts.append(_shortened(stage.draft(solver, terrain)))
         return Sketch([tenant.seats for tenant in self._problem.tenants], drafts)
 
     def _repair_within_budget(self, number: int) -> Health:

@@ -1,7 +1,8 @@
 """Shares out a planner's time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from time import perf_counter
 
 from ryu_psr.planning.run import Run
 
@@ -9,9 +10,26 @@ _INSTANT = 1e-9
 
 
 def portion(run: Run, share: float, reserve: float = 0) -> Run:
-    """A run that has `share` of the time that `run` has left, beyond `reserve` seconds."""
-    seconds = None if run.left == math.inf else max(_INSTANT, share * (run.left - reserve))
+    """A run that has `share` of the time that `run` has left, beyond `reserve` seconds.
+
+    The reserve is a guess, so it never takes more than two thirds.
+    """
+    seconds = (
+        None
+        if run.left == math.inf
+        else max(_INSTANT, share * max(run.left - reserve, run.left / 3))
+    )
     return Run(seconds, run.seed)
+
+
+def seconds_for(task: Callable[[], object]) -> float:
+    """How long `task` takes: the best of three, since a single try may be interrupted."""
+    times = []
+    for _ in range(3):
+        start = perf_counter()
+        task()
+        times.append(perf_counter() - start)
+    return min(times)
 
 
 def pace(run: Run, rounds: float) -> Iterator[float]:

@@ -127,5 +127,5 @@ class Problem:
         self.usual_weight = sum(weights) / len(weights) if weights else 1
         size = sum(len(tenant.wires) + len(tenant.nodes) for tenant in self.tenants)
         # How long a search with no time limit is: it grows with the choices, until they are dear.
-        self.rounds = min(50 * size, 4000, 3e6 / (1 + size * max(1, len(self.stages) / 6)))
+        self.rounds = min(50 * size, 4000, 1.5e6 / (1 + size * max(1, len(self.stages) / 6)))
         self.small_gain = min(self.repair.link_weight or self.usual_weight / 30, self.usual_weight)

@@ -190,6 +190,13 @@ def test_a_fixed_slice_lives_on_its_spare_which_scores_nothing(method):
     assert plan.steps[1].embedding.placements["a"] is start.placements["a"]
 
 
+@pytest.mark.parametrize("method", ["fast", "exact"])
+def test_links_come_back_even_if_they_score_nothing(method):
+    net = network(RING, slice_of([0, 1, 2], [(0, 1), (1, 2), (0, 2)], weight=0))
+    harm = quake(RING, (1,), switches=[1], repair={"link_weight": 0})
+    assert planned(net, harm, method=method).complete
+
+
 def test_a_spare_comes_back_clear_of_its_link():
     start = embed(network(RING, slice_of([0, 1], [(0, 1)], survives=1)))
     plan = planned(start, quake(RING, (1,), switches=[1]))

@@ -16,7 +16,7 @@ from ryu_psr.planning.repairs.partial.placement import loads, selective
 from ryu_psr.planning.repairs.partial.stages import Delivery, staged
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.sketch import Sketch
-from ryu_psr.planning.repairs.tidying import fewer_moves
+from ryu_psr.planning.repairs.tidying import tidied
 from ryu_psr.planning.run import Run
 
 
@@ -31,7 +31,7 @@ def plan(problem: Problem, run: Run) -> Outcome:
         for progress in pace(portion(delivery.run, 0.9), rounds):
             if not annealer.step(progress):
                 break
-        [draft] = fewer_moves(annealer.best, delivery.run, rng).drafts
+        [draft] = tidied(annealer.best, delivery.run, rng).drafts
         assert isinstance(draft, PartialDraft)
         if draft.lacking() and delivery.stage < problem.stages[-1]:
             return draft

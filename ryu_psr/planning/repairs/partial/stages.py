@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from ryu_psr.model import Damage, Stage
 from ryu_psr.planning.repairs.assembly import Outcome, embedding_of
 from ryu_psr.planning.repairs.draft import Draft
-from ryu_psr.planning.repairs.pacing import portion
+from ryu_psr.planning.repairs.pacing import portion, seconds_for
 from ryu_psr.planning.repairs.partial.draft import PartialDraft
 from ryu_psr.planning.repairs.partial.stock import Stock
 from ryu_psr.planning.repairs.problem import Problem, members_of
 from ryu_psr.planning.repairs.schedule import by_weight_carried, damages_of
+from ryu_psr.planning.repairs.steadying import steadied
 from ryu_psr.planning.repairs.terrain import Terrain
-from ryu_psr.planning.repairs.tidying import steadied
 from ryu_psr.planning.run import Run
+
+_ASSEMBLY_COST = 40  # the time that a stage takes with no search, over the time to make a draft
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +35,8 @@ class Delivery:
 def staged(problem: Problem, run: Run, method: Callable[[Delivery], PartialDraft]) -> Outcome:
     """Datacenters are repaired whole, those that served the most weight first."""
     sites = damages_of(((), (), by_weight_carried(problem)[2]), problem)
-    started = run.seconds
-    last = Draft.first(problem, Terrain(problem.substrate, problem.damage))
-    each = _ASSEMBLY_COST * (run.seconds - started)
+    first = Draft.first(problem, Terrain(problem.substrate, problem.damage))
+    last, each = first, _ASSEMBLY_COST * seconds_for(lambda: first.carried(0, first.terrain))
     stocks = [Stock(efforts, {}, 0) for efforts in problem.efforts[:2]]
     steps, embedding, left = [], problem.start, problem.damage
     for stage in problem.stages:
@@ -62,6 +63,3 @@ def _waiting(draft: Draft) -> dict[str, frozenset[int]]:
         for tenant, seats, idle in zip(draft.tenants, draft.seats, draft.idle, strict=True)
         if (nodes := frozenset(n for n in members_of(idle) if draft.terrain.island[seats[n]]))
     }
-
-
-_ASSEMBLY_COST = 30  # the time that a stage takes with no search, over the time to make a draft
