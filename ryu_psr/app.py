@@ -4,21 +4,18 @@ It passes OpenFlow messages and the time to the switchboard, and decides nothing
 """
 
 import logging
-import os
 import signal
 import threading
 import time
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 from ryu_psr import web
-from ryu_psr.files import load_network
-from ryu_psr.model import InputError, Settings
+from ryu_psr.instances import from_environment
+from ryu_psr.model import InputError
 from ryu_psr.openflow.framework import App, EventBase, handler, ofp, ofp_event, on, options
 from ryu_psr.openflow.logs import tidy_logs
 from ryu_psr.openflow.switchboard import Switchboard
-from ryu_psr.service.desk import Desk
-from ryu_psr.service.runtime import Runtime
 from ryu_psr.web import guard
 
 log = logging.getLogger("ryu_psr")
@@ -34,6 +31,7 @@ _MESSAGES = [
     ofp_event.EventOFPMeterConfigStatsReply,
     ofp_event.EventOFPPacketIn,
     ofp_event.EventOFPPortStatus,
+    ofp_event.EventOFPRoleReply,
 ]
 _STATES = [handler.HANDSHAKE_DISPATCHER, handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER]
 
@@ -42,40 +40,41 @@ class Tick(EventBase):  # type: ignore[misc]
     """Time has passed. It queues behind the messages, so that none is judged late unread."""
 
 
+class Call(EventBase):  # type: ignore[misc]
+    """Another thread has something for the loop to do."""
+
+    def __init__(self, action: Callable[[float], None]) -> None:
+        super().__init__()
+        self.action = action
+
+
 class SliceController(App):  # type: ignore[misc]
     OFP_VERSIONS = (ofp.OFP_VERSION,)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         tidy_logs()
-        path = os.environ.get("RYU_PSR_CONFIG")
+        self.register_handler(Tick, self._tick)
+        self.register_handler(Call, self._call)
         try:
-            network = load_network(path) if path else None
-            settings = network.settings if network else Settings()
-            token = guard.required_token(settings)
-            self._runtime = Runtime(network, os.environ.get("RYU_PSR_STATE") or settings.state)
-            self._desk = Desk(self._runtime, Path(path).absolute() if path else None)
-            url = web.serve(web.create_app(self._desk, token), *settings.api)
+            self._instance, address = from_environment(self._post)
+            url = web.serve(self._instance.app, *address)
         except InputError as error:
             for problem in error.problems:
                 log.error("%s", problem)
             raise SystemExit(2) from None
-        self._switchboard = Switchboard(self._runtime.core)
+        self._switchboard = Switchboard(self._instance, shared=self._instance.shares_switches)
         self._tick_queued = self._hung_up = False
         signal.signal(signal.SIGHUP, lambda *_: setattr(self, "_hung_up", True))
-        if not path:
-            log.info("RYU_PSR_CONFIG names no network file: every host is in one slice")
         _warn_if_exposed()
         log.info("waiting for switches; the API is at %s", url)
 
     def start(self) -> None:
         super().start()
-        self.register_handler(Tick, self._tick)
         threading.Thread(target=self._keep_time, name="clock", daemon=True).start()
 
     def close(self) -> None:
-        self._desk.close()
-        self._runtime.close()
+        self._instance.close()
 
     @on(ofp_event.EventOFPStateChange, _STATES)
     def _state_changed(self, event: Any) -> None:
@@ -87,18 +86,26 @@ class SliceController(App):  # type: ignore[misc]
         if self.events.empty():
             self._step()
 
+    def _post(self, action: Callable[[float], None]) -> None:
+        self._send_event(Call(action), None)
+
+    def _call(self, event: Call) -> None:
+        event.action(time.monotonic())
+        if self.events.empty():
+            self._step()
+
     def _tick(self, _: Tick) -> None:
         self._tick_queued = False
         self._switchboard.sweep(time.monotonic())
-        self._runtime.before_step(time.monotonic())
+        self._instance.tick(time.monotonic())
         self._step()
         if self._hung_up:
             self._hung_up = False
-            self._desk.reload_soon()
+            self._instance.reload_soon()
 
     def _step(self) -> None:
         self._switchboard.step(time.monotonic())
-        self._runtime.after_step()
+        self._instance.after_step()
 
     def _keep_time(self) -> None:
         while self.is_active:

@@ -183,7 +183,7 @@ class Simulation:
     def order(self, order, *arguments, **options):
         """Carry out one of `control.deciding.orders`, on a copy as the worker does."""
         state = _copied(order(_copied(self.core.state), *arguments, **options))
-        self.core.changes |= records.of_orders(state.orders)
+        self.core.scribe.changes |= records.of_orders(state.orders)
         self.core.adopt(state, "ordered", self.now)
         self._store()
 
@@ -299,7 +299,7 @@ class Simulation:
                 self._obey(queue.popleft())
 
     def _store(self):
-        changes, self.core.changes = self.core.changes, {}
+        changes, self.core.scribe.changes = self.core.scribe.changes, {}
         for key, make in changes.items() if self.storing else ():
             self.stored.pop(key, None)
             if make:

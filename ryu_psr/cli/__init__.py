@@ -13,6 +13,7 @@ from ryu_psr.cli import orders
 from ryu_psr.cli.audit import audit
 from ryu_psr.cli.bench import bench
 from ryu_psr.cli.check import check
+from ryu_psr.cli.copy_state import copy_state
 from ryu_psr.cli.demo import demo
 from ryu_psr.cli.embed import embed
 from ryu_psr.cli.generate import generate
@@ -21,7 +22,7 @@ from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.place import place
 from ryu_psr.cli.plan import plan
 from ryu_psr.cli.recover import recover
-from ryu_psr.cli.status import events, repairs, status
+from ryu_psr.cli.status import cluster, events, repairs, status
 from ryu_psr.model import InputError
 
 app = typer.Typer(
@@ -40,12 +41,14 @@ app.command()(audit)
 app.command()(status)
 app.command()(events)
 app.command()(repairs)
+app.command()(cluster)
 app.command()(orders.reload)
 app.command()(orders.drain)
 app.command()(orders.undrain)
 app.command()(orders.reroute)
 app.add_typer(orders.slice_app, name="slice")
 app.add_typer(orders.report_app, name="report")
+app.command()(copy_state)
 app.command()(demo)
 app.command()(lab)
 app.add_typer(bench, name="bench")

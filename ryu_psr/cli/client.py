@@ -9,7 +9,7 @@ from urllib.parse import quote, urlencode, urlsplit
 
 import typer
 
-from ryu_psr.cli.output import print_problems
+from ryu_psr.cli.output import print_problems, print_warnings
 from ryu_psr.model import InputError, Settings
 
 Api = Annotated[
@@ -31,7 +31,11 @@ class Client:
         elif path := os.environ.get("RYU_PSR_CONFIG"):
             from ryu_psr.files.network import load_settings, read_token
 
-            settings = load_settings(path)
+            try:
+                settings = load_settings(path)
+            except InputError as error:
+                print_warnings([f"trying the usual address, since {error.problems[0]}"])
+                settings = Settings()
             self._address, self._token = settings.api, self._token or read_token(settings) or ""
         else:
             self._address = Settings().api

@@ -5,12 +5,14 @@ from typing import Any
 
 import typer
 
-from ryu_psr.cli.lab import Datapath, DatapathOption, running_lab
+from ryu_psr.cli.lab import Controllers, Datapath, DatapathOption, running_lab
 from ryu_psr.cli.options import Json
 from ryu_psr.cli.output import parts, print_json, print_line, print_slices
 
 
-def demo(datapath: DatapathOption = Datapath.USER, as_json: Json = False) -> None:
+def demo(
+    datapath: DatapathOption = Datapath.USER, controllers: Controllers = 1, as_json: Json = False
+) -> None:
     """Break a 24-switch network under real traffic, and watch it heal.
 
     Needs Mininet and Open vSwitch. Exits with 1 if traffic does not come back as promised.
@@ -26,7 +28,7 @@ def demo(datapath: DatapathOption = Datapath.USER, as_json: Json = False) -> Non
         for line in _report(failures[-1]):
             say(line)
 
-    with running_lab(NETWORK, datapath, say) as lab:
+    with running_lab(NETWORK, datapath, say, controllers) as lab:
         slices = lab.slices()
         if not as_json:
             print_slices(slices)
@@ -36,6 +38,10 @@ def demo(datapath: DatapathOption = Datapath.USER, as_json: Json = False) -> Non
         fail(f"cut the link from {a} to {b}", "which is the busiest", lambda: lab.cut(a, b))
         home = lab.slices()["video"]["nodes"]["cache"]
         fail(f"kill switch {home}", "which holds the video cache", lambda: lab.kill(home))
+        if controllers > 1:
+            fail(
+                "kill the controller that plans", "so that another takes over", lab.kill_controller
+            )
         slices = lab.slices()
         if not as_json:
             print_slices(slices)

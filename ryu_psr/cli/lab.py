@@ -13,6 +13,7 @@ from ryu_psr.cli.output import counted, print_line, print_problems, print_warnin
 
 if TYPE_CHECKING:
     from ryu_psr.lab import Lab
+    from ryu_psr.model import Network
 
 
 class Datapath(StrEnum):
@@ -25,9 +26,18 @@ DatapathOption = Annotated[
 ]
 
 
-def lab(network_file: NetworkFile, datapath: DatapathOption = Datapath.USER) -> None:
+Controllers = Annotated[
+    int, typer.Option(min=1, max=9, metavar="N", help="More than one runs a cluster, with etcd.")
+]
+
+
+def lab(
+    network_file: NetworkFile,
+    datapath: DatapathOption = Datapath.USER,
+    controllers: Controllers = 1,
+) -> None:
     """Run a network on Mininet with the controller, and open the Mininet prompt."""
-    with running_lab(network_file, datapath, print_line) as running:
+    with running_lab(network_file, datapath, print_line, controllers) as running:
         print_line(f"{tally(running.slices())}.")
         print_line("Break things with cut, black_hole and kill; undo that with mend and revive.")
         print_line("Look with slices, reaches, log and nodes. `help cut` tells more; exit leaves.")
@@ -35,7 +45,9 @@ def lab(network_file: NetworkFile, datapath: DatapathOption = Datapath.USER) -> 
 
 
 @contextmanager
-def running_lab(path: Path, datapath: Datapath, say: Callable[[str], None]) -> Iterator["Lab"]:
+def running_lab(
+    path: Path, datapath: Datapath, say: Callable[[str], None], controllers: int
+) -> Iterator["Lab"]:
     """A lab whose troubles end the command with a message and status 1."""
     from ryu_psr.files import load_network
     from ryu_psr.lab import Lab, LabError
@@ -45,13 +57,24 @@ def running_lab(path: Path, datapath: Datapath, say: Callable[[str], None]) -> I
         # A bad file is reported before sudo can ask for a password. Nothing else is printed
         # before `isolate`, because the command starts again there.
         network = load_network(path)
-        unstarted = Lab(path, datapath=datapath.value)
+        sites = _sites(network, controllers) if controllers > 1 else []
+        unstarted = Lab(path, datapath=datapath.value, sites=sites)
         isolate()
         print_warnings(network.warnings)
         switches = counted(len(network.substrate.switches), "switch", "switches")
-        say(f"Starting the controller and {switches} in Mininet.")
+        who = f"etcd, controllers at {', '.join(sites)}," if sites else "the controller"
+        say(f"Starting {who} and {switches} in Mininet.")
         with unstarted as running:
             yield running
     except (LabError, TimeoutError) as error:
         print_problems(str(error).splitlines())
         raise typer.Exit(1) from None
+
+
+def _sites(network: "Network", count: int) -> list[str]:
+    """Those of the placement, and any other switches if it needs fewer."""
+    from ryu_psr.planning import place_controllers
+
+    placed = place_controllers(network, controllers=count).controllers
+    others = network.settings.placement.sites or network.substrate.switch_index
+    return list(dict.fromkeys([*placed, *others]))[:count]

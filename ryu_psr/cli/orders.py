@@ -114,10 +114,9 @@ def _find(client: Client, part: list[str]) -> tuple[str, str]:
     """The kind and the name of the switch or link that the arguments mean."""
     topology = client.ask("GET", "topology", expect="switches")
     if len(part) == 1:
-        drained = client.ask("GET", "drains", expect="switches")
-        if part[0] in topology["switches"] or part[0] in drained["switches"]:
+        if part[0] in topology["switches"]:
             return "switches", part[0]
-        if part[0] in drained["links"] or any(k["name"] == part[0] for k in topology["links"]):
+        if any(k["name"] == part[0] for k in topology["links"]):
             return "links", part[0]
         raise InputError(f'no switch or link "{part[0]}"')
     names = [link["name"] for link in topology["links"] if sorted(link["between"]) == sorted(part)]

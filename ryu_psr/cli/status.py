@@ -1,4 +1,4 @@
-"""The commands that look at a running controller: `status`, `repairs` and `events`."""
+"""Commands that look at a running controller: `status`, `repairs`, `events`, `cluster`."""
 
 import json
 import time
@@ -54,8 +54,10 @@ def repairs(api: Api = None, as_json: Json = False) -> None:
         _show_plan(report["plan"], report["stage"])
         due = ", ".join(parts(report["next"] or {})) or "nothing"
         print_line(f"This is stage {report['stage']}. Repair next: {due}.")
-        if not report["following"]:
+        if not client.ask("GET", "damage", expect="repair")["repair"]:
             print_line("No budgets were reported, so this assumes one repair of each kind a stage.")
+        elif not report["following"]:
+            print_line("Its moves are not made: they need what is drained or does not answer.")
 
 
 def events(
@@ -109,3 +111,26 @@ def _show(report: dict[str, Any]) -> None:
     for name, entry in report["slices"].items():
         print_problems(f"slice {name}: {error}" for error in entry.get("errors", ()))
     print_warnings(report["warnings"])
+
+
+def cluster(api: Api = None, as_json: Json = False) -> None:
+    """Show a running controller's instances, and where it would place controllers."""
+    client = Client(api)
+    report = client.ask("GET", "cluster", expect="instances")
+    report |= client.ask("GET", "placement", expect="placement")
+    if as_json:
+        print_json(report)
+        return
+    rows: list[list[str | list[str]]] = [
+        [site, "plans" if site == report["planner"] else "follows", " ".join(its["switches"])]
+        for site, its in report["instances"].items()
+    ]
+    if rows:
+        print_table(("Site", "Role", "Master of"), rows)
+        print_line("")
+    else:
+        print_line("This controller runs alone.")
+    if placement := report["placement"]:
+        sites, worst = ", ".join(placement["controllers"]), placement["worst_delay_ms"]
+        print_line(f"Placement: {sites}; at most {worst:g} ms from a switch to its controller.")
+        print_warnings(placement["unmet"])

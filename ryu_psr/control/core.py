@@ -9,6 +9,7 @@ from ryu_psr.control.deciding import healing
 from ryu_psr.control.deciding.advice import Advice, Job
 from ryu_psr.control.deciding.building import build
 from ryu_psr.control.deciding.decider import Decider
+from ryu_psr.control.deciding.siting import Siting
 from ryu_psr.control.deciding.state import State
 from ryu_psr.control.journal import Journal, log
 from ryu_psr.control.messages import (
@@ -26,12 +27,14 @@ from ryu_psr.control.messages import (
 from ryu_psr.control.programming.audits import Audits
 from ryu_psr.control.programming.dataplane import Dataplane
 from ryu_psr.control.programming.programmer import Programmer
+from ryu_psr.control.scribe import Scribe
 from ryu_psr.control.seeing.diagnosis import Finding
 from ryu_psr.control.seeing.probes import is_lldp
 from ryu_psr.control.seeing.watch import Watch
 from ryu_psr.control.status import Status
+from ryu_psr.forwarding.numbers import Numbers
 from ryu_psr.forwarding.overlay import Cable, End
-from ryu_psr.model import Damage, Embedding, Network, Plan
+from ryu_psr.model import Damage, Embedding, Network, Plan, Sites
 
 _REVIEW_SECONDS = 0.5
 
@@ -40,8 +43,8 @@ class Core:
     """Pass each event to `handle`. Call `step` after a burst of them, and as time passes.
 
     With no network, every switch is used and every host is in one slice. `key` signs the probes.
-    Whoever runs the core empties `changes` into the store and `journal.events` to the API, and
-    has `job` worked out elsewhere.
+    Whoever runs the core empties `scribe.changes` into the store and `journal.events` to the API,
+    and has `job` worked out elsewhere.
     """
 
     def __init__(
@@ -52,7 +55,8 @@ class Core:
         self.journal = Journal()
         self._now = self._review_at = -math.inf
         self._decider = Decider(build(network or Network(), stored.memory))
-        self._dataplane = dataplane = Dataplane(stored.choices)
+        self.siting = Siting(stored.sites, self.state)
+        self._dataplane = dataplane = Dataplane(stored.choices, Numbers(stored.next_tags))
         self._installer, self._audits = dataplane.installer, Audits(dataplane.installer)
         self._watch = Watch(network, key, lambda end: dataplane.addresses.has_host(end, self._now))
         self._programmer = Programmer(dataplane, self._watch.discovery, None)
@@ -60,13 +64,9 @@ class Core:
         self._mute: frozenset[int] = frozenset()
         self._shown = self.state.embedding  # while waiting, that is less than the state's
         self._follow(set(stored.memory.slices))
-        for dpid, switch in stored.switches.items():
-            self._watch.observer.describe(dpid, switch.name, switch.ports, 0)
-        cables, failed = self.state.cables, self.state.damage.links
-        self._watch.recall([cables[link] for link in sorted(cables, key=failed.__contains__)])
-        self.changes: records.Changes = {f"link/{name}": None for name in stored.memory.cables}
-        self.changes |= records.of_state(None, self.state)
-        self._recorded = self.state
+        self._watch.recall(stored.switches, self.state.cables.values())
+        self.scribe = Scribe(stored, dataplane, self._watch)
+        self.journal.started(stored.memory, self.state.placed)
 
     @property
     def state(self) -> State:
@@ -74,7 +74,9 @@ class Core:
 
     @property
     def job(self) -> Job | None:
-        return self._decider.job
+        if self._watch.waiting:
+            return None
+        return self._decider.job or (None if self._decider.busy else self.siting.job)
 
     def name(self, dpid: int) -> str:
         return self._watch.inventory.name(dpid)
@@ -116,16 +118,19 @@ class Core:
             self.journal.conclude(now, self._unconfirmed())
         if not (watch.waiting or self.journal.telling):
             self._decider.next_job()
+            self.siting.next_job(self.state)
         if now >= self._review_at and watch.diagnosis.settled:
             self._review_at = now + _REVIEW_SECONDS
             self.journal.warn(self._warnings())
         reads = self._audits.reads(now) if watch.diagnosis.settled else ()
         return [*batches, *probes, *reads]
 
-    def answer(self, job: Job, answer: Advice | Plan | None, now: float) -> None:
+    def answer(self, job: Job, answer: Advice | Plan | Sites | None, now: float) -> None:
         """Take what the worker found, or None if it failed."""
         before = self._shown
-        if not self._watch.waiting and (why := self._decider.take(job, answer)):
+        if job is self.siting.job or isinstance(answer, Sites):
+            self._take_sites(answer if isinstance(answer, Sites) else None)
+        elif not self._watch.waiting and (why := self._decider.take(job, answer)):
             self._show(self.state.embedding)
             self.journal.tell("change", story.change(before, self._shown, why), now)
 
@@ -133,7 +138,10 @@ class Core:
         """Go on from a state that an operator's order has made of the present one."""
         before, self._decider = self._shown, Decider(state)
         self._follow(set(), now)
-        if not self._watch.waiting:
+        if self._watch.waiting:
+            self.journal.moved(before, self._shown)
+            self.scribe.note(state, (), {*before.placements, *state.placed.placements})
+        else:
             self._heal(self._watch.inventory.damage(self._watch.diagnosis.view), returned=True)
         self.journal.tell("change", story.change(before, self._shown, why), now)
 
@@ -147,7 +155,8 @@ class Core:
             state=self.state,
             embedding=self._shown,
             course=self._decider.course,
-            planning=self._decider.busy,
+            sites=self.siting.sites,
+            planning=self._decider.busy and not self._watch.waiting,
             not_ready="some rules could not be installed" if errors or refusals else self._busy(),
             connected=self._watch.connected,
             errors=errors,
@@ -155,6 +164,13 @@ class Core:
             counts=dict(self.journal.counts),
             recovery_seconds=self.journal.recovery_seconds,
         )
+
+    def _take_sites(self, sites: Sites | None) -> None:
+        self.siting.take(sites, self.state)
+        if sites is not None and sites.changed:
+            self.scribe.changes |= records.of_sites(sites)
+            if self.siting.processes:
+                log.info("placed the controllers at %s", story.listed(sites.controllers))
 
     def _connect(self, event: Connected, now: float) -> None:
         self._dataplane.connect(event.dpid, event.rules)
@@ -242,24 +258,16 @@ class Core:
         self._shown = embedding
 
     def _program(self, now: float, *, urgent: bool) -> None:
-        state, dataplane, devices = self.state, self._dataplane, self._watch.discovery.devices
+        state, watch = self.state, self._watch
         # A switch's own rules can wait while a failure is being explained or healed.
-        calm = not (urgent or self._watch.diagnosis.failing)
-        for dpid in self._programmer.switches() if calm else ():
-            name, ports = devices[dpid].name, list(devices[dpid].ports.values())
-            self.changes |= records.of_switch(dpid, name, ports, dataplane.choices(dpid))
-        if state is not self._recorded:
-            self.changes |= records.of_state(self._recorded, state)
-            self._recorded = state
-        if self._watch.waiting:
-            return
-        for name in self._programmer.slices(state.placed, self._wiring, urgent=urgent):
-            placement = state.placed.placements.get(name)
-            self.changes |= records.of_slice(
-                name, placement, state.substrate, dataplane.choices(name)
-            )
-        if self.has_file or not self._watch.unsettled():
-            dataplane.take_over(now)
+        switches = () if urgent or watch.diagnosis.failing else self._programmer.switches()
+        slices: set[str] = set()
+        if not watch.waiting:
+            closed = Damage(state.avoid, state.drained.links)
+            slices = self._programmer.slices(state.placed, self._wiring, closed, urgent=urgent)
+            if self.has_file or not watch.unsettled():
+                self._dataplane.take_over(now)
+        self.scribe.note(state, switches, slices)
 
     def _unconfirmed(self) -> list[str]:
         """The working switches that have yet to confirm their rules."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
+from ryu_psr.control.deciding.memory import Memory
 from ryu_psr.control.story import listed, move_text, node_moves
 from ryu_psr.model import Embedding
 
@@ -52,7 +53,23 @@ class Journal:
     def moved(self, before: Embedding, after: Embedding) -> None:
         """Publish each node move at once, so that its workload can start to follow."""
         for move in node_moves(before, after):
-            self.events.append({"kind": "move", "text": f"moved {move_text(move)}", **move})
+            self._publish(move)
+
+    def started(self, memory: Memory, placed: Embedding) -> None:
+        """Publish the moves that an edit of the file made while no controller ran."""
+        names = {switch.dpid: switch.name for switch in placed.network.substrate.switches}
+        for name in filter(placed.placements.__contains__, memory.slices):
+            placement, was = placed.placements[name], memory.slices[name].nodes
+            for node, switch in zip(placement.slice.nodes, placement.switches, strict=False):
+                now, old = placed.network.substrate.switches[switch], was.get(node.name)
+                if old and old.dpid != now.dpid:
+                    source = names.get(old.dpid, f"{old.dpid:016x}")
+                    self._publish(
+                        {"slice": name, "node": node.name, "from": source, "to": now.name}
+                    )
+
+    def _publish(self, move: dict[str, str]) -> None:
+        self.events.append({"kind": "move", "text": f"moved {move_text(move)}", **move})
 
     def mended(self, switch: str, rules: int) -> None:
         if rules:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from ryu_psr.forwarding.rules import Rule
 
@@ -33,6 +34,13 @@ class Connected(Listed):
 
     name: str
     ports: Sequence[Port]
+
+
+@dataclass(frozen=True, slots=True)
+class Offered(Event):
+    """In a cluster: this instance is a slave of the switch, whose latest `generation` is this."""
+
+    generation: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +95,18 @@ class Echo(Command):
 
 
 @dataclass(frozen=True, slots=True)
+class Take(Command):
+    """In a cluster: become the switch's master. `Connected` follows, or `Offered` if too late."""
+
+    generation: int
+
+
+@dataclass(frozen=True, slots=True)
+class Release(Command):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
 class Read(Command):
     """Ask for a `Listed`."""
 
@@ -97,3 +117,13 @@ class Install(Command):
     add: Sequence[Rule]
     modify: Sequence[Rule]
     remove: Sequence[Rule]
+
+
+class Driver(Protocol):
+    """What the switches talk to."""
+
+    def handle(self, event: Event, now: float) -> None: ...
+
+    def step(self, now: float) -> list[Command]: ...
+
+    def name(self, dpid: int) -> str: ...

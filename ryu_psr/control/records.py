@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
@@ -10,12 +11,13 @@ from pydantic import TypeAdapter
 
 from ryu_psr.control.deciding.memory import DamageMemory, Memory, SliceMemory
 from ryu_psr.control.deciding.state import Orders, State
-from ryu_psr.control.messages import Port
 from ryu_psr.control.programming.dataplane import Choices
 from ryu_psr.control.programming.installer import Owner
+from ryu_psr.control.seeing.discovery import Discovery
+from ryu_psr.control.seeing.watch import Described
 from ryu_psr.forwarding.numbers import Held, Pool
-from ryu_psr.forwarding.overlay import Cable, Tree
-from ryu_psr.model import InputError, Placement, Substrate
+from ryu_psr.forwarding.overlay import Cable, End, Tree
+from ryu_psr.model import InputError, Placement, Sites, Substrate
 
 Changes = dict[str, Callable[[], str] | None]
 """For each key, what makes its text, later and on any thread. None removes the record."""
@@ -24,9 +26,7 @@ _Numbers = list[tuple[Any, list[tuple[Pool, int]]]]  # by purpose
 
 
 @dataclass(frozen=True, slots=True)
-class SwitchRecord:
-    name: str
-    ports: list[Port]
+class SwitchRecord(Described):
     numbers: _Numbers
 
 
@@ -47,6 +47,8 @@ class Stored:
     memory: Memory = field(default_factory=Memory)
     switches: Mapping[int, SwitchRecord] = field(default_factory=dict)
     choices: Mapping[Owner, Choices] = field(default_factory=dict)
+    next_tags: Mapping[int, Mapping[int, int]] = field(default_factory=dict)
+    sites: Sites | None = None
 
 
 def read(texts: Mapping[str, str], source: str) -> Stored:
@@ -55,6 +57,9 @@ def read(texts: Mapping[str, str], source: str) -> Stored:
     cables: dict[str, Cable] = {}
     slices, switches = {}, {}
     choices: dict[Owner, Choices] = {}
+    sites, next_tags = None, {}
+    with suppress(ValueError):  # it is only worked out from the rest, and can be again
+        sites = _adapter(Sites).validate_json(texts.get("sites", ""))
     for key, text in texts.items():
         kind, _, name = key.partition("/")
         try:
@@ -67,6 +72,8 @@ def read(texts: Mapping[str, str], source: str) -> Stored:
             elif kind == "switch":
                 switch = switches[int(name, 16)] = _adapter(SwitchRecord).validate_json(text)
                 choices[int(name, 16)] = Choices(_held(switch.numbers))
+            elif kind == "tags":
+                next_tags[int(name, 16)] = _adapter(dict[int, int]).validate_json(text)
             elif kind == "slice":
                 record = _adapter(SliceRecord).validate_json(text)
                 slices[name] = record.placement
@@ -76,11 +83,15 @@ def read(texts: Mapping[str, str], source: str) -> Stored:
                 f"{source}: the record {key!r} is damaged; restore a backup, or move the state "
                 "away to start afresh"
             ) from None
-    return Stored(Memory(orders, damage, cables, slices), switches, choices)
+    return Stored(Memory(orders, damage, cables, slices), switches, choices, next_tags, sites)
 
 
 def of_orders(orders: Orders) -> Changes:
     return {"orders": partial(_text, Orders, orders)}
+
+
+def of_sites(sites: Sites) -> Changes:
+    return {"sites": partial(_text, Sites, sites)}
 
 
 def of_state(old: State | None, new: State) -> Changes:
@@ -99,11 +110,19 @@ def of_state(old: State | None, new: State) -> Changes:
     return changes
 
 
-def of_switch(dpid: int, name: str, ports: list[Port], choices: Choices) -> Changes:
+def of_switch(dpid: int, discovery: Discovery, choices: Choices) -> Changes:
+    device = discovery.devices[dpid]
+    name, ports = device.name, list(device.ports.values())
+    cabled = [number for number in device.ports if End(dpid, number) in discovery.cables]
+
     def text() -> str:
-        return _text(SwitchRecord, SwitchRecord(name, ports, _by_purpose(choices.numbers)))
+        return _text(SwitchRecord, SwitchRecord(name, ports, cabled, _by_purpose(choices.numbers)))
 
     return {f"switch/{dpid:016x}": text}
+
+
+def of_tags(dpid: int, next_tags: Mapping[int, int]) -> Changes:
+    return {f"tags/{dpid:016x}": partial(_text, dict[int, int], dict(next_tags))}
 
 
 def of_slice(

@@ -7,7 +7,7 @@ from typing import Any
 from ryu_psr.control.deciding.readmission import on_drained
 from ryu_psr.control.deciding.stages import Course
 from ryu_psr.control.deciding.state import State
-from ryu_psr.model import Embedding
+from ryu_psr.model import Embedding, Sites
 from ryu_psr.model.stage import named
 from ryu_psr.planning import survives_now
 
@@ -17,6 +17,7 @@ class Status:
     state: State
     embedding: Embedding  # what is seen to work
     course: Course | None
+    sites: Sites | None
     planning: bool  # whether the worker has something to do
     not_ready: str | None  # the reason
     connected: frozenset[int]
@@ -25,11 +26,14 @@ class Status:
     counts: Mapping[str, int]
     recovery_seconds: float
     store_error: str | None = None
+    cluster: Mapping[str, Any] | None = None
     reload_errors: Sequence[str] = ()
     reload_failures: int = 0
 
     def summary(self) -> dict[str, Any]:
         errors = [f"not reloaded: {problem}" for problem in self.reload_errors]
+        for site, instance in self.cluster["instances"].items() if self.cluster else ():
+            errors += [f"the instance at {site}: {instance['error']}"] if instance["error"] else []
         return {
             "ready": not self.not_ready,
             "reason": self.not_ready,
@@ -58,7 +62,10 @@ class Status:
     def plan(self) -> dict[str, Any]:
         """The plan is None while nothing is down, or a new one is being made."""
         state, course = self.state, self.course if any(self.state.damage.kinds) else None
-        shown: dict[str, Any] = {"planning": self.planning, "following": state.repair is not None}
+        shown: dict[str, Any] = {
+            "planning": self.planning,
+            "following": bool(course and course.followed),
+        }
         shown |= {"stage": state.progress.stage, "next": None, "plan": None}
         if course:
             for step in course.plan.steps[course.step + 1 :]:
@@ -70,9 +77,9 @@ class Status:
         return shown
 
     def drained(self) -> dict[str, Any]:
-        orders = self.state.orders
+        orders, switches = self.state.orders, self.state.substrate.switches
         return {
-            "switches": sorted(orders.drained_switches),
+            "switches": [switches[switch].name for switch in sorted(self.state.drained.switches)],
             "links": sorted(orders.drained_links),
             "slices_left": on_drained(self.state),
         }

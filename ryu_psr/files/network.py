@@ -1,6 +1,5 @@
 """The network file."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +11,7 @@ from ryu_psr.files.schema import ControllerEntry, NetworkFile, SliceEntry, Subst
 from ryu_psr.files.shape import validate
 from ryu_psr.files.slices import SliceReader, build_slices
 from ryu_psr.files.substrate import build_substrate
-from ryu_psr.files.values import shown
-from ryu_psr.model import InputError, Network, Settings
+from ryu_psr.model import EtcdAccess, EtcdUrl, InputError, Network, Settings
 
 _SHORTEST_TOKEN = 16
 
@@ -43,10 +41,14 @@ def load_network(source: Source) -> Network:
 
 
 def load_settings(source: Source) -> Settings:
-    """Only the `controller` section, so that a mistake elsewhere does not hide the controller."""
+    """Only how to reach the controller and its store, so that other mistakes do not hide them."""
     document = Document.open(source)
     document.errors.clear()
-    document.root = {"controller": document.root.get("controller")}
+    section = document.root.get("controller")
+    for key in document.root.keys() - {"controller"}:
+        del document.root[key]
+    for key in section.keys() - {"api", "token_file", "etcd"} if isinstance(section, dict) else ():
+        del document.root["controller"][key]
     entry = validate(document, NetworkFile).controller
     settings = _settings(entry or ControllerEntry(), document.top / "controller")
     document.finish()
@@ -103,7 +105,26 @@ def _settings(entry: ControllerEntry, place: Place, names: Names | None = None) 
     state = entry.state
     if state is not None and "://" not in state:
         state = str(place.document.beside(state).absolute())
-    elif state is not None and not re.match(r"etcd://[^/]", state):
-        (place / "state").error(f"expected a file or etcd://host:port/prefix, not {shown(state)}")
+    elif state is not None:
+        try:
+            EtcdUrl.parse(state)
+        except ValueError as error:
+            (place / "state").error(str(error))
+    access = {
+        key: value if key == "user" else str(place.document.beside(value).absolute())
+        for key, value in (entry.etcd.given() if entry.etcd else {}).items()
+    }
+    for key, needed in (
+        ("key_file", "cert_file"),
+        ("password_file", "user"),
+        ("user", "password_file"),
+    ):
+        if key in access and needed not in access:
+            (place / "etcd" / key).error(f"needs {needed} too")
     token_file = entry.token_file and str(place.document.beside(entry.token_file).absolute())
-    return Settings(state=state, token_file=token_file, **entry.given("state", "token_file"))
+    return Settings(
+        state=state,
+        etcd=EtcdAccess(**access),
+        token_file=token_file,
+        **entry.given("state", "etcd", "token_file"),
+    )

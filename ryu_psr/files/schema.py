@@ -99,6 +99,14 @@ class SliceEntry(Entry):
     links: list[SliceLinkEntry] = []
 
 
+class EtcdEntry(Entry):
+    ca_file: Location | None = None
+    cert_file: Location | None = None
+    key_file: Location | None = None
+    user: Name | None = None
+    password_file: Location | None = None
+
+
 class PlacementEntry(Entry):
     clusters: list[list[Name] | None] | None = None
     clustering: Clustering | None = None
@@ -111,6 +119,7 @@ class PlacementEntry(Entry):
 class ControllerEntry(Entry):
     api: Annotated[tuple[str, int], PlainValidator(values.address)] | None = None
     state: Location | None = None
+    etcd: EtcdEntry | None = None
     strategy: Strategy | None = None
     max_moves: Annotated[tuple[int, int], PlainValidator(values.moves)] | None = None
     objective: Objective | None = None

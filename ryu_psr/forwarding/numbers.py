@@ -27,23 +27,30 @@ class OutOfTagsError(Exception):
 
 
 class Numbers:
-    """All the pools."""
+    """All the pools. `advanced` collects the dpids whose `next_tags` have changed."""
 
-    def __init__(self) -> None:
+    def __init__(self, next_tags: Mapping[int, Mapping[int, int]] | None = None) -> None:
+        self.next_tags = defaultdict(dict, {d: dict(its) for d, its in (next_tags or {}).items()})
+        self.advanced: set[int] = set()
         self._taken: defaultdict[Pool, set[int]] = defaultdict(set)
-        self._next: dict[Pool, int] = {}
+        self._lowest_free: dict[Pool, int] = {}
 
     def take(self, pool: Pool) -> int:
         # A switch that is out of reach may still hold an old tag, so tags are reused last.
         # Switches have few groups and meters, so those are reused first.
-        start, taken = self._next.get(pool, 1), self._taken[pool]
-        tags = chain(range(start, LAST_TAG + 1), range(1, start))
-        for number in tags if pool.kind == "tag" else count(start):
-            if number not in taken:
-                taken.add(number)
-                self._next[pool] = number + 1
-                return number
-        raise OutOfTagsError(f"all {LAST_TAG} tags of port {pool.port} are in use")
+        taken = self._taken[pool]
+        if pool.kind != "tag":
+            number = next(n for n in count(self._lowest_free.get(pool, 1)) if n not in taken)
+            self._lowest_free[pool] = number + 1
+        else:
+            start = self.next_tags[pool.dpid].get(pool.port, 1)
+            tags = chain(range(start, LAST_TAG + 1), range(1, start))
+            if not (number := next((tag for tag in tags if tag not in taken), 0)):
+                raise OutOfTagsError(f"all {LAST_TAG} tags of port {pool.port} are in use")
+            self.next_tags[pool.dpid][pool.port] = number + 1
+            self.advanced.add(pool.dpid)
+        taken.add(number)
+        return number
 
     def claim(self, pool: Pool, number: int) -> bool:
         """Take one number in particular, and return whether it was free."""
@@ -54,7 +61,7 @@ class Numbers:
     def give_back(self, pool: Pool, number: int) -> None:
         self._taken[pool].remove(number)
         if pool.kind != "tag":
-            self._next[pool] = min(number, self._next.get(pool, 1))
+            self._lowest_free[pool] = min(number, self._lowest_free.get(pool, 1))
 
 
 class Lease:

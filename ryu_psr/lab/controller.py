@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, Self
@@ -19,25 +19,28 @@ from ryu_psr.lab.system import LabError, end, poll
 from ryu_psr.model import Settings
 
 OPENFLOW_HOST, OPENFLOW_PORT = "127.0.0.1", 6653
+_OURS = {f"RYU_PSR_{name}" for name in ("API", "CONFIG", "PEER", "SITE", "STATE")}
 
 
 class Api:
     """A client that, unlike urllib, sends nothing to the user's proxy."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.address = settings.api
+    def __init__(self, settings: Settings, addresses: Sequence[tuple[str, int]] = ()) -> None:
+        self.addresses = list(addresses or [settings.api])  # the first that answers is used
         token = read_token(settings)
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     def get(self, route: str, method: str = "GET", body: bytes | None = None) -> tuple[int, str]:
         """The status and the body. The status is 0 if nothing answers."""
-        try:
-            with closing(http.client.HTTPConnection(*self.address, timeout=120)) as connection:
-                connection.request(method, route, body, self._headers)
-                response = connection.getresponse()
-                return response.status, response.read().decode()
-        except (OSError, http.client.HTTPException) as error:
-            return 0, str(error)
+        for address in list(self.addresses):
+            try:
+                with closing(http.client.HTTPConnection(*address, timeout=120)) as connection:
+                    connection.request(method, route, body, self._headers)
+                    response = connection.getresponse()
+                    return response.status, response.read().decode()
+            except (OSError, http.client.HTTPException) as error:
+                cause = str(error)
+        return 0, cause
 
     def ok(self, route: str) -> bool:
         return self.get(route)[0] == 200
@@ -48,7 +51,7 @@ class Api:
     def text(self, route: str, method: str = "GET", body: bytes | None = None) -> str:
         status, text = self.get(route, method, body)
         if status != 200:
-            host, port = self.address
+            host, port = self.addresses[0]
             who = "the controller refuses" if status else "no controller answers"
             raise LabError(f"{who} {route} at {host}:{port}: {text.strip()}")
         return text
@@ -67,11 +70,16 @@ class Controller:
         *,
         python: str | os.PathLike[str] = sys.executable,
         flags: Sequence[str] = ("--ofp-tcp-listen-port", str(OPENFLOW_PORT)),
+        api: tuple[str, int] | None = None,
+        variables: Mapping[str, str] | None = None,
     ) -> None:
         self.config = None if config is None else Path(config).absolute()
         self.python, self.flags = python, flags
         settings = load_network(self.config).settings if self.config else Settings()
-        self.api = Api(settings)
+        self.api = Api(settings, [api or settings.api])
+        self.ports = [OPENFLOW_PORT]
+        self.variables = {"RYU_PSR_API": f"{api[0]}:{api[1]}"} if api else {}
+        self.variables |= variables or {}
         self.process: subprocess.Popen[bytes] | None = None
         self._log: Path | None = None
         self._final_log: list[str] = []
@@ -98,7 +106,7 @@ class Controller:
     def start(self) -> None:
         """Start the process, and return once it answers."""
         assert self._log, "start() belongs inside the with block"
-        environment = {key: value for key, value in os.environ.items() if key != "RYU_PSR_CONFIG"}
+        environment = {key: value for key, value in os.environ.items() if key not in _OURS}
         if self.config:
             environment["RYU_PSR_CONFIG"] = str(self.config)
             environment["RYU_PSR_STATE"] = str(self.state)
@@ -106,7 +114,7 @@ class Controller:
         with self._log.open("ab") as output:
             self.process = subprocess.Popen(
                 [self.python, "-m", "ryu_psr.openflow.manager", "ryu_psr.app", *listen],
-                env=environment,
+                env=environment | self.variables,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,

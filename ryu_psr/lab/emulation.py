@@ -9,7 +9,7 @@ from mininet.node import Host, OVSSwitch, RemoteController
 from mininet.topo import Topo
 
 from ryu_psr.files import load_network
-from ryu_psr.lab.controller import OPENFLOW_HOST, OPENFLOW_PORT
+from ryu_psr.lab.controller import OPENFLOW_HOST
 from ryu_psr.lab.openvswitch import Datapath
 from ryu_psr.lab.system import LabError, run
 from ryu_psr.lab.wiring import Wiring
@@ -74,7 +74,7 @@ def topology_from_file(path: str) -> Topo:
 
 
 @contextmanager
-def emulate(wiring: Wiring, datapath: Datapath) -> Iterator[Mininet]:
+def emulate(wiring: Wiring, datapath: Datapath, ports: Sequence[int]) -> Iterator[Mininet]:
     """Run the network on the `OpenVSwitch` around it, which also removes its interfaces."""
     # Mininet's one-time set-up raises limits of the whole machine, and never puts them back.
     Mininet.inited = True
@@ -82,7 +82,8 @@ def emulate(wiring: Wiring, datapath: Datapath) -> Iterator[Mininet]:
         topology(wiring, datapath=datapath), switch=LabSwitch, controller=None, build=False
     )
     try:
-        net.addController("c0", _ControllerAddress, ip=OPENFLOW_HOST, port=OPENFLOW_PORT)
+        for number, port in enumerate(ports):
+            net.addController(f"c{number}", _ControllerAddress, ip=OPENFLOW_HOST, port=port)
         net.build()
         start_switches(net, net.switches, wiring)
         yield net

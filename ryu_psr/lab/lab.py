@@ -1,7 +1,7 @@
 """The lab as its users see it."""
 
 import os
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack
 from difflib import get_close_matches
 from pathlib import Path
@@ -14,7 +14,8 @@ from mininet.node import Host, OVSSwitch
 from ryu_psr.files import load_network
 from ryu_psr.files.document import hint
 from ryu_psr.files.text import read_bytes
-from ryu_psr.lab.controller import Api, Controller
+from ryu_psr.lab.cluster import Cluster
+from ryu_psr.lab.controller import OPENFLOW_PORT, Api, Controller
 from ryu_psr.lab.disaster import rehearse
 from ryu_psr.lab.emulation import emulate
 from ryu_psr.lab.faults import Faults
@@ -42,7 +43,8 @@ class Lab:
 
     Entering the first lab starts the program again, from its first line, in namespaces of its
     own. The block begins once the controller has installed every slice. With `controller=False`
-    the switches are empty, and wait for a controller of yours on 127.0.0.1:6653.
+    the switches are empty, and wait for a controller of yours on 127.0.0.1:6653. With `sites`,
+    a cluster runs, with an instance at each of these switches.
 
     A wrong file or name raises `InputError`, a wait that runs out raises `TimeoutError`, and a
     machine that cannot run the lab raises `RuntimeError`.
@@ -52,14 +54,19 @@ class Lab:
         self,
         path: str | os.PathLike[str],
         *,
-        controller: bool | Controller = True,
+        controller: bool | Controller | Cluster = True,
+        sites: Sequence[str] = (),
         datapath: Datapath = "user",
     ) -> None:
         network = load_network(path)
         self._substrate = network.substrate
         self._wiring = Wiring(network)
-        self._api = Api(network.settings)
-        self._controller = Controller(path) if controller is True else controller or None
+        for site in sites:
+            self._switch_index(site)
+        if controller is True:
+            controller = Cluster(path, list(dict.fromkeys(sites))) if sites else Controller(path)
+        self._controller = controller or None
+        self._api = controller.api if controller else Api(network.settings)
         self._openvswitch = OpenVSwitch(datapath)
         self._cleanup = ExitStack()
         self._running: tuple[Mininet, Faults, Workloads] | None = None
@@ -67,7 +74,8 @@ class Lab:
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(self._openvswitch)
-            net = stack.enter_context(emulate(self._wiring, self._openvswitch.datapath))
+            ports = self._controller.ports if self._controller else [OPENFLOW_PORT]
+            net = stack.enter_context(emulate(self._wiring, self._openvswitch.datapath, ports))
             workloads = stack.enter_context(Workloads(self._wiring, net, self._api))
             self._running = net, Faults(self._wiring, net), workloads
             stack.callback(setattr, self, "_running", None)
@@ -111,7 +119,7 @@ class Lab:
         self._set_datacenter(switch, failed=False)
 
     def kill_controller(self) -> None:
-        """End the lab's controller with SIGKILL."""
+        """End the lab's controller, or its cluster's planner, with SIGKILL."""
         self._own_controller().stop(kill=True)
 
     def start_controller(self) -> None:
@@ -197,7 +205,7 @@ class Lab:
     def _workloads(self) -> Workloads:
         return self._parts()[2]
 
-    def _own_controller(self) -> Controller:
+    def _own_controller(self) -> Controller | Cluster:
         if not self._controller:
             raise LabError("this lab has no controller of its own")
         return self._controller

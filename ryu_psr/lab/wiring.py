@@ -14,7 +14,7 @@ from itertools import count
 
 from ryu_psr.model import Embedding, InputError, Network, Node, PortRef, Slice
 
-_RESERVED = {"lo", "all", "default", "ovs-netdev", "ovs-system", "c0"}
+_RESERVED = {"lo", "all", "default", "ovs-netdev", "ovs-system", *(f"c{n}" for n in range(9))}
 _PORT_NAME = re.compile(r"\w[\w.-]{0,14}", re.ASCII)
 _HIGHEST_PORT = 65279
 _LONGEST_BRIDGE = 9  # leaves room for "-eth99"

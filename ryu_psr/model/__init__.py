@@ -8,7 +8,7 @@ from ryu_psr.model.damage import NO_DAMAGE, Damage, Effort, Repair
 from ryu_psr.model.embedding import Embedding, Recovery
 from ryu_psr.model.errors import InputError
 from ryu_psr.model.load import SLACK, Load
-from ryu_psr.model.network import Network, Objective, Settings, Strategy
+from ryu_psr.model.network import EtcdAccess, EtcdUrl, Network, Objective, Settings, Strategy
 from ryu_psr.model.placement import Placement, Route, State
 from ryu_psr.model.plan import Plan, Terms
 from ryu_psr.model.sites import Sites
@@ -24,6 +24,8 @@ __all__ = [
     "Defaults",
     "Effort",
     "Embedding",
+    "EtcdAccess",
+    "EtcdUrl",
     "Hops",
     "InputError",
     "Link",

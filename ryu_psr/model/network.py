@@ -1,8 +1,11 @@
 """Everything that a network file holds."""
 
+import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
 
 from ryu_psr.model.slices import Slice
 from ryu_psr.model.substrate import Substrate
@@ -37,11 +40,46 @@ class PlacementSettings:
 
 
 @dataclass(frozen=True, slots=True)
+class EtcdAccess:
+    """The `controller.etcd` section. Paths are absolute."""
+
+    ca_file: str | None = None
+    cert_file: str | None = None
+    key_file: str | None = None
+    user: str | None = None
+    password_file: str | None = None
+
+
+class EtcdUrl(NamedTuple):
+    members: list[tuple[str, int]]
+    prefix: str
+
+    @classmethod
+    def parse(cls, text: str) -> "EtcdUrl":
+        """Raises ValueError, without repeating a password.
+
+        >>> EtcdUrl.parse("etcd://a,[::1]:12379/psr/")
+        EtcdUrl(members=[('a', 2379), ('::1', 12379)], prefix='psr')
+        """
+        scheme, _, rest = text.partition("://")
+        hosts, _, prefix = rest.partition("/")
+        if "@" in hosts:
+            raise ValueError("give etcd's user and password_file under controller.etcd")
+        with suppress(ValueError):
+            urls = [urlsplit(f"//{host}") for host in hosts.split(",")]
+            members = [(url.hostname or "", url.port or 2379) for url in urls]
+            if scheme == "etcd" and all(host for host, _ in members):
+                return cls(members, prefix.strip("/") or "ryu-psr")
+        raise ValueError(f"expected a file or etcd://host:port/prefix, not {json.dumps(text)}")
+
+
+@dataclass(frozen=True, slots=True)
 class Settings:
     """The `controller` section."""
 
     api: tuple[str, int] = ("127.0.0.1", 8080)
     state: str | None = None  # an absolute path or an etcd URL
+    etcd: EtcdAccess = EtcdAccess()
     strategy: Strategy = "any"
     max_moves: tuple[int, int] = (1, 1)  # for `limited`: ordinary nodes, datacenter nodes
     objective: Objective = "fair"

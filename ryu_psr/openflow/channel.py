@@ -18,9 +18,12 @@ _LARGEST_WRITE = 1 << 16
 class Channel:
     """It first reads the switch's rules. `connected` is true once that was reported."""
 
+    patience = 15  # seconds, with a switch that owes an answer
+
     def __init__(self, datapath: Any, now: float) -> None:
         self.datapath = datapath
         self.connected = False
+        self.announced = False  # whether the driver knows of it
         self.silent_since: float | None = now  # while an answer is owed
         self._outbox = bytearray()
         self._xid = 0
@@ -34,9 +37,16 @@ class Channel:
         """os-ken raises no event when a switch hangs up, but it does close the socket."""
         return bool(self.datapath.socket.fileno() == -1 or self.datapath.send_q is None)
 
-    def read_switch(self) -> None:
-        self._ports = {n: decoding.port(port) for n, port in dict(self.datapath.ports).items()}
+    def begin(self) -> None:
+        self._note_ports()
         self._ask_for_rules()
+
+    def keep_alive(self, now: float) -> bool:
+        """Ask for a sign of life if nothing else does, and return whether it did."""
+        return False
+
+    def _note_ports(self) -> None:
+        self._ports = {n: decoding.port(port) for n, port in dict(self.datapath.ports).items()}
 
     def _ask_for_rules(self) -> None:
         requests = (
@@ -72,6 +82,8 @@ class Channel:
         return None
 
     def send(self, command: messages.Command, now: float) -> None:
+        if not self.connected:
+            return
         match command:
             case messages.FrameOut(port=port, frame=frame):
                 self._write(encoding.packet_out(port, frame))
@@ -84,6 +96,10 @@ class Channel:
                 self._batches.append((self._xid, command.batch, sent))
         if self.silent_since is None and not isinstance(command, messages.FrameOut):
             self.silent_since = now
+
+    @property
+    def has_output(self) -> bool:
+        return bool(self._outbox)
 
     def flush(self) -> bool:
         """Pass on what the switch has room for, without blocking. Return whether that was all."""
@@ -116,13 +132,11 @@ class Channel:
     def _port_status(self, message: Any) -> messages.Event | None:
         number = message.desc.port_no
         port = None if message.reason == ofp.OFPPR_DELETE else decoding.port(message.desc)
-        if self.connected:
-            physical = number <= ofp.OFPP_MAX
-            return messages.PortChanged(self.datapath.id, number, port) if physical else None
         self._ports.pop(number, None)
         if port:
             self._ports[number] = port
-        return None
+        told = self.connected and number <= ofp.OFPP_MAX
+        return messages.PortChanged(self.datapath.id, number, port) if told else None
 
     def _read(self, message: Any) -> messages.Event | None:
         # An error means that the switch has no groups or meters. Its refusals will say so.
@@ -138,7 +152,7 @@ class Channel:
         rules = [rule for rule in found if rule is not None]
         if self.connected:
             return messages.Listed(dpid, rules, found.count(None))
-        self.connected, self.silent_since = True, None
+        self.connected, self.announced, self.silent_since = True, True, None
         ports = [port for port in self._ports.values() if port.number <= ofp.OFPP_MAX]
         return messages.Connected(
             dpid, rules, found.count(None), local.name if local else "", ports

@@ -35,6 +35,7 @@ _BUCKET = Struct(ofp.OFP_BUCKET_PACK_STR)
 _METER_MOD = Struct(ofp.OFP_METER_MOD_PACK_STR)
 _BAND = Struct(ofp.OFP_METER_BAND_DROP_PACK_STR)
 _PACKET_OUT = Struct(ofp.OFP_PACKET_OUT_PACK_STR)
+_ROLE = Struct(ofp.OFP_ROLE_REQUEST_PACK_STR)
 _OUTPUT = Struct(ofp.OFP_ACTION_OUTPUT_PACK_STR)
 _METADATA = Struct(ofp.OFP_INSTRUCTION_WRITE_METADATA_PACK_STR)
 _TYPE_AND_LENGTH = Struct("!HH")
@@ -80,6 +81,10 @@ def packet_out(port: int, frame: bytes) -> Message:
     action = _action(Action("output", port))
     head = _PACKET_OUT.pack(ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, len(action))
     return Message(ofp.OFPT_PACKET_OUT, head + action + frame)
+
+
+def role(wanted: int, generation: int) -> Message:
+    return Message(ofp.OFPT_ROLE_REQUEST, _ROLE.pack(wanted, generation))
 
 
 def _layers(messages: list[Message]) -> list[list[Message]]:

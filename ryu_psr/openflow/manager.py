@@ -18,6 +18,7 @@ _CLOSING_SECONDS = 1
 
 
 def main() -> None:
+    signal.signal(signal.SIGHUP, lambda *_: None)  # until an app takes it to mean "reload"
     if find_spec("ryu"):
         _run_ryu()
     else:

@@ -3,21 +3,23 @@
 import logging
 from typing import Any
 
-from ryu_psr.control.core import Core
-from ryu_psr.control.messages import Disconnected
+from ryu_psr.control.messages import Disconnected, Driver
 from ryu_psr.openflow.channel import Channel
 from ryu_psr.openflow.framework import handler
+from ryu_psr.openflow.roles import SharedChannel
 
 log = logging.getLogger("ryu_psr")
 
-_GIVE_UP_SECONDS = 15  # on a connection that owes an answer
-_HALF_OPEN_SECONDS = 1  # of that, after which a newcomer with its dpid is the same switch
+_HALF_OPEN_SECONDS = (
+    1  # of owing an answer, after which a newcomer with its dpid is the same switch
+)
 
 
 class Switchboard:
     """Not thread-safe: one thread calls it."""
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: Driver, *, shared: bool = False) -> None:
+        self._kind = SharedChannel if shared else Channel
         self._core = core
         self._channels: dict[Any, Channel] = {}  # by datapath, from its first byte on
         self._by_dpid: dict[int, Channel] = {}
@@ -26,7 +28,7 @@ class Switchboard:
 
     def state_changed(self, datapath: Any, state: str, now: float) -> None:
         if state == handler.HANDSHAKE_DISPATCHER:
-            self._channels[datapath] = Channel(datapath, now)
+            self._channels[datapath] = self._kind(datapath, now)
         elif channel := self._channels.get(datapath):
             if state == handler.MAIN_DISPATCHER:
                 self._admit(channel, now)
@@ -37,16 +39,20 @@ class Switchboard:
         channel = self._channels.get(message.datapath)
         if channel and (event := channel.receive(message)):
             self._core.handle(event, now)
+        if channel and channel.has_output:
+            self._backlog[channel] = None
 
     def sweep(self, now: float) -> None:
         """Drop the connections that have closed, or have long been silent."""
         for channel in list(self._channels.values()):
-            if channel.closed or _silent(channel, now, _GIVE_UP_SECONDS):
+            if channel.closed or _silent(channel, now, channel.patience):
                 self._drop(channel, now)
+            elif channel.keep_alive(now):
+                self._backlog[channel] = None
 
     def step(self, now: float) -> None:
         for command in self._core.step(now):
-            if (channel := self._by_dpid.get(command.dpid)) and channel.connected:
+            if channel := self._by_dpid.get(command.dpid):
                 channel.send(command, now)
                 self._backlog[channel] = None
         self._backlog = {channel: None for channel in self._backlog if not channel.flush()}
@@ -59,7 +65,7 @@ class Switchboard:
                 return
             self._drop(first, now)
         self._by_dpid[dpid] = channel
-        channel.read_switch()
+        channel.begin()
         self._backlog[channel] = None
 
     def _turn_away(self, second: Channel, first: Channel, now: float) -> None:
@@ -83,7 +89,7 @@ class Switchboard:
         if self._by_dpid.get(dpid) is channel:
             del self._by_dpid[dpid]
             self._contested.discard(dpid)
-            if channel.connected:
+            if channel.announced:
                 self._core.handle(Disconnected(dpid), now)
 
 

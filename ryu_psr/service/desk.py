@@ -23,7 +23,7 @@ from ryu_psr.store import StoreError
 log = logging.getLogger("ryu_psr")
 
 _ATTEMPTS = 10
-_NEED_RESTART = "api", "state", "token_file"
+_NEED_RESTART = "api", "state", "token_file", "etcd"
 
 Order = Callable[[State], State]
 
@@ -105,14 +105,23 @@ class Desk:
 
         recorder = self._runtime.recorder
         # Stored first: the rest follows from the orders, also after a crash.
-        if after.orders != before.orders:
+        try:
             recorder.flush(records.of_orders(after.orders))
+        except StoreError:
+            self._store_present_orders()  # a write that timed out may still land
+            raise
         adopted = self._runtime.on_loop(adopt)
         if adopted is None:
-            recorder.submit(records.of_orders(before.orders))
-        with suppress(StoreError):
+            self._store_present_orders()
+        try:
             recorder.flush()
+        except StoreError as error:
+            warning = f"done, but where the slices now sit is not stored yet: {error}"
+            return adopted and replace(adopted, warnings=(*adopted.warnings, warning))
         return adopted
+
+    def _store_present_orders(self) -> None:
+        self._runtime.recorder.submit(records.of_orders(self._runtime.status().state.orders))
 
 
 def _summary(before: State, after: State, *, applied: bool) -> dict[str, Any]:

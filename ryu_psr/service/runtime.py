@@ -5,8 +5,9 @@ import logging
 import queue
 import secrets
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -18,7 +19,7 @@ from ryu_psr.model import InputError, Network, Settings
 from ryu_psr.service.events import Events
 from ryu_psr.service.recorder import Recorder
 from ryu_psr.service.worker import Worker, WorkerError
-from ryu_psr.store import open_store
+from ryu_psr.store import Store, StoreError
 
 log = logging.getLogger("ryu_psr")
 
@@ -36,9 +37,10 @@ class Runtime:
     Raises InputError if the store cannot be used.
     """
 
-    def __init__(self, network: Network | None, location: str | None) -> None:
-        store = open_store(location) if network and location else None
-        stored = records.read(store.load(), location) if store and location else None
+    def __init__(self, network: Network | None, store: Store | None) -> None:
+        stored = records.read(store.load(), store.location) if store else None
+        self.cluster: Mapping[str, Any] | None = None  # as the API shows it
+        self._closed = False
         self.core = Core(network, secrets.token_bytes(32), stored)
         self.recorder = Recorder(store)
         self.events = Events()
@@ -50,8 +52,7 @@ class Runtime:
         self._running: Job | None = None
 
     def status(self) -> Status:
-        status, error = self._status, self.recorder.error
-        return replace(status, store_error=error) if error else status
+        return replace(self._status, store_error=self.recorder.error, cluster=self.cluster)
 
     def on_loop(self, action: Callable[[Core, float], T]) -> T:
         """Run `action` on the loop, and return once the status shows its effect."""
@@ -64,9 +65,13 @@ class Runtime:
                 reply.set_exception(error)
 
         self._calls.put(call)
+        while not wait([reply], timeout=0.1).done:
+            if self._closed:
+                raise StoreError("this instance no longer plans; the order may or may not stand")
         return reply.result()
 
     def close(self) -> None:
+        self._closed = True
         self._worker.cancel()
         self._worker.close()
         self.recorder.close()
@@ -78,9 +83,9 @@ class Runtime:
     def after_step(self) -> None:
         core = self.core
         self._status = core.status()
-        if core.changes:
-            self.recorder.submit(core.changes)
-            core.changes = {}
+        if core.scribe.changes:
+            self.recorder.submit(core.scribe.changes)
+            core.scribe.changes = {}
         if not (self._frozen or self._status.not_ready):
             # A full collection stops the loop for as long as it takes to visit what is not frozen.
             self._frozen = True
@@ -121,5 +126,7 @@ class Runtime:
             core.answer(job, answer, now)
             return True
 
-        if not self.on_loop(take):
-            worker.close()
+        with suppress(StoreError):
+            if self.on_loop(take):
+                return
+        worker.close()

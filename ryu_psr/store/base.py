@@ -14,11 +14,13 @@ class StoreError(InputError):
 
 
 class Store(Protocol):
+    location: str
+
     def load(self) -> dict[str, str]:
         """Every record."""
 
     def save(self, changes: Mapping[str, str | None], *, durable: bool) -> None:
-        """Make all of the changes or none. None removes a record.
+        """Make the changes, each whole or not at all. None removes a record.
 
         Once it returns they outlast the process, and if `durable` a power cut too.
         """

@@ -16,7 +16,7 @@ class SqliteStore:
     """One thread at a time may use it."""
 
     def __init__(self, path: str) -> None:
-        self._path = path
+        self.location = path
         with ExitStack() as stack, self._explained("open"):
             # SQLite's own exclusive lock would keep backups out too.
             lock = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
@@ -50,11 +50,13 @@ class SqliteStore:
         fresh = not ask("SELECT count(*) FROM sqlite_master")
         if not fresh:
             if ask("PRAGMA application_id") != _APPLICATION:
-                raise StoreError(f"{self._path}: is another program's database; name another file")
+                raise StoreError(
+                    f"{self.location}: is another program's database; name another file"
+                )
             if isinstance(version := ask("PRAGMA user_version"), int) and version > VERSION:
-                raise newer(self._path, version)
+                raise newer(self.location, version)
             if ask("PRAGMA integrity_check(1)") != "ok":
-                raise StoreError(f"{self._path}: is damaged; {_WAY_OUT}")
+                raise StoreError(f"{self.location}: is damaged; {_WAY_OUT}")
         self._db.execute("PRAGMA journal_mode = WAL")
         if fresh:
             self._db.executescript(
@@ -71,12 +73,14 @@ class SqliteStore:
             yield
         except BlockingIOError:
             raise StoreError(
-                f"{self._path}: is in use by another controller; stop it, or name another file"
+                f"{self.location}: is in use by another controller; stop it, or name another file"
             ) from None
         except OSError as error:
-            raise StoreError(f"{self._path}: cannot {verb} the state: {error.strerror}") from None
+            raise StoreError(
+                f"{self.location}: cannot {verb} the state: {error.strerror}"
+            ) from None
         except (sqlite3.Error, UnicodeError) as error:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
             if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
-                raise StoreError(f"{self._path}: is damaged ({error}); {_WAY_OUT}") from None
-            raise StoreError(f"{self._path}: cannot {verb} the state: {error}") from None
+                raise StoreError(f"{self.location}: is damaged ({error}); {_WAY_OUT}") from None
+            raise StoreError(f"{self.location}: cannot {verb} the state: {error}") from None

@@ -36,6 +36,7 @@ class _StatusCollector(Collector):
         ):
             yield _by_state(name, [("up", total - down), ("down", down)])
         yield GaugeMetricFamily("ryu_psr_ready", "1 while /readyz is 200", not status.not_ready)
+        yield GaugeMetricFamily("ryu_psr_planner", "1 on the instance that plans", 1)
         yield GaugeMetricFamily("ryu_psr_threads", "Running threads", threading.active_count())
         yield GaugeMetricFamily("ryu_psr_warnings", "Standing warnings", len(status.warnings))
         yield GaugeMetricFamily(

@@ -31,13 +31,19 @@ class _InOrder(DefaultJSONProvider):
 
 
 def create_app(desk: Desk, token: str | None = None) -> Flask:
+    app = guarded_app(token)
+    _add_probes(app, desk)
+    _add_readings(app, desk)
+    add_orders(app, desk)
+    return app
+
+
+def guarded_app(token: str | None) -> Flask:
+    """An application with no routes yet."""
     app = Flask(__name__, static_folder=None)
     app.json = _InOrder(app)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_BODY
     app.before_request(lambda: guard.check(request, token))
-    _add_probes(app, desk)
-    _add_readings(app, desk)
-    add_orders(app, desk)
 
     @app.errorhandler(HTTPException)
     def refusal(error: HTTPException) -> tuple[dict[str, Any], int, dict[str, str]]:
@@ -95,6 +101,15 @@ def _add_readings(app: Flask, desk: Desk) -> None:
     @app.get("/api/v1/drains")
     def drains() -> dict[str, Any]:
         return desk.status().drained()
+
+    @app.get("/api/v1/placement")
+    def placement() -> dict[str, Any]:
+        sites = desk.status().sites
+        return {"placement": sites and sites.to_dict()}
+
+    @app.get("/api/v1/cluster")
+    def cluster() -> dict[str, Any]:
+        return dict(desk.status().cluster or {"planner": None, "term": None, "instances": {}})
 
     @app.get("/api/v1/events")
     def events() -> dict[str, Any]:

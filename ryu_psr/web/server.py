@@ -16,14 +16,14 @@ _SEATS = 8
 _THREADS = 2 * _SEATS + 4
 
 
-def waiting_room() -> Callable[[], AbstractContextManager[None]]:
+def waiting_room(rooms: int = 1) -> Callable[[], AbstractContextManager[None]]:
     """A few seats for requests that wait, so that threads are left for those that do not."""
-    seats = threading.BoundedSemaphore(_SEATS)
+    seats = threading.BoundedSemaphore(rooms * _SEATS)
 
     @contextmanager
     def seat() -> Iterator[None]:
         if not seats.acquire(blocking=False):
-            raise TooManyRequests(f"{_SEATS} such requests are waiting already")
+            raise TooManyRequests(f"{rooms * _SEATS} such requests are waiting already")
         try:
             yield
         finally:

@@ -68,6 +68,19 @@ class AnyOrder(RuleBasedStateMachine):
         sim.storing = True
         sim.restart()
 
+    @rule(n=SOME, link=SOME, restart=st.booleans())
+    def fail_link_while_a_switch_is_mute(self, n, link, restart):
+        sim, switch = self.sim, self.switch(n)
+        if sim.dpids[switch] not in sim.dead:
+            sim.disconnect(switch)
+            sim.cut(self.link(link))
+            sim.run(1.5)
+            if restart:
+                sim.restart()
+                sim.run(11)
+            check_isolation(sim)
+            sim.connect(switch)
+
     @rule()
     def restart(self):
         self.sim.run(0.1)
@@ -115,4 +128,4 @@ class AnyOrder(RuleBasedStateMachine):
 
 
 TestAnyOrder = AnyOrder.TestCase
-TestAnyOrder.settings = settings(max_examples=30, stateful_step_count=10)
+TestAnyOrder.settings = settings(max_examples=20, stateful_step_count=10)

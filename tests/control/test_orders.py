@@ -167,3 +167,43 @@ def test_a_planned_move_waits_for_a_stalled_switch_and_no_other_slice_does(sim):
         sim.run(0.1)
         assert sim.deliveries(sim.hosts[0]._replace(port=ports[0])) == {ports[1]: 1}
         sim.stalled.clear()
+
+
+def test_renaming_keeps_drains_and_leaves_a_pinned_path_where_it_went(sim):
+    [link] = sim.file.slices["a"].links
+    sim.reload(edited(sim.file, "a", links=(replace(link, path=(0, 1)),)))
+    sim.order(orders.drain, "switches", "s1", drained=True)
+    sim.order(orders.drain, "links", "s0--s1", drained=True)
+    substrate = sim.file.substrate
+    switches = tuple(replace(switch, name=switch.name.upper()) for switch in substrate.switches)
+    links = tuple(replace(link, name=link.name.upper()) for link in substrate.links)
+    sim.reload(replace(sim.file, substrate=replace(substrate, switches=switches, links=links)))
+    assert sim.status.drained() == {"switches": ["S1"], "links": ["S0--S1"], "slices_left": []}
+    assert path(sim) == "S0 S5 S4 S3 S2"
+
+
+def test_a_link_that_is_unplugged_and_struck_from_the_file_is_gone(sim):
+    sim.cut(5)
+    sim.rest()
+    substrate = sim.file.substrate
+    sim.reload(replace(sim.file, substrate=replace(substrate, links=substrate.links[:5])))
+    sim.rest()
+    sim.restart()
+    sim.rest()
+    assert (len(sim.status.topology()["links"]), sim.status.plan()["plan"]) == (5, None)
+
+
+def test_a_reroute_moves_no_node_unasked(ring):
+    sim = Simulation(ring(strategy="fixed"))
+    sim.order(orders.drain, "links", "s0--s1", drained=True)
+    sim.kill(2)
+    sim.settle()
+    sim.order(orders.reroute, [], move_nodes=False)
+    assert sim.status.slices()["a"]["nodes"]["n1"] == "s2"
+
+
+def test_an_edit_made_while_it_was_stopped_publishes_its_move(sim):
+    first, second = sim.file.slices["a"].nodes
+    sim.file = edited(sim.file, "a", nodes=(first, replace(second, at=4)))
+    sim.restart()
+    assert [(e["from"], e["to"]) for e in sim.published if e["kind"] == "move"] == [("s2", "s4")]

@@ -4,7 +4,8 @@ import networkx as nx
 import pytest
 
 from ryu_psr import InputError
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import orders, stages
+from ryu_psr.model.damage import MAX_STAGES
 from tests import networks as make
 from tests.delivery import check_delivery
 from tests.simulation import Simulation, with_hosts
@@ -119,3 +120,27 @@ def test_content_connectivity_serves_in_parts_and_a_datacenter_node_leaves_a_fai
     assert sim.state() == "down"
     with pytest.raises(InputError, match='no datacenter "s0"'):
         sim.order(orders.set_datacenter, "s0", failed=True)
+
+
+def test_a_plan_keeps_off_what_is_drained_and_the_budgets_end_with_the_damage(struck):
+    repair(struck, {"switches": ["s1", "s2"], "links": []})
+    struck.order(orders.drain, "switches", "s4", drained=True)
+    struck.connect(4)
+    struck.order(orders.report, BUDGETS)
+    struck.rest()
+    shown = struck.status.plan()
+    assert (shown["following"], shown["plan"]["moves"]) == (True, 0)
+    repair(struck, shown["next"])
+    assert struck.status.damage()["repair"] is None
+
+
+@pytest.mark.parametrize("effort", ["0.000001", "1.0e-320"])
+def test_a_tiny_budget_holds_nothing_up(sim, effort):
+    sim.order(orders.report, f"{{version: 1, repair: {{each_stage: {{links: {effort}}}}}}}")
+    sim.thinking = False
+    sim.cut(0)
+    sim.cut(4)
+    sim.settle()
+    sim.mend(0)
+    sim.settle()
+    assert len(stages.still_to_come(sim.core.state).stages) == MAX_STAGES

@@ -65,6 +65,16 @@ def test_the_demo_shows_each_failure_healing(tmp_path):
 
 
 @pytest.mark.lab
+def test_the_demo_runs_on_a_cluster_and_loses_nothing_with_its_planner():
+    report = json.loads(python("-m", "ryu_psr", "demo", "--controllers", "3", "--json").stdout)
+    takeover = report["failures"][2]
+    assert report["healed"]
+    assert [stream["lost"] for stream in takeover["streams"]] == [0] * 4
+    assert "now plans" in "".join(takeover["log"])
+    assert all(stage["carrying"] == stage["promised"] for stage in report["stages"])
+
+
+@pytest.mark.lab
 def test_the_demo_prints_only_json_and_fails_if_traffic_stays_down(tmp_path):
     demo = (ROOT / "configs/demo.yaml").read_text().replace("../", f"{ROOT}/")
     (tmp_path / "links.yaml").write_text(demo + "controller: {strategy: links}\n")

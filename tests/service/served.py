@@ -10,6 +10,7 @@ from ryu_psr import load_network
 from ryu_psr.lab.system import poll
 from ryu_psr.service.desk import Desk
 from ryu_psr.service.runtime import Runtime
+from ryu_psr.store import open_store
 from ryu_psr.web import create_app
 from tests.lab.programs import ROOT
 from tests.simulation import TICK, Simulation, with_hosts
@@ -29,7 +30,7 @@ class Served(ExitStack):
         if not self.path.exists():
             self.path.write_text(NETWORK.replace("{dpid: 2}", "{dpid: 2, datacenter: true}"))
         network = load_network(self.path)
-        self.runtime = Runtime(network, str(folder / "state.db"))
+        self.runtime = Runtime(network, open_store(str(folder / "state.db")))
         self.callback(self.runtime.close)
         self.desk = Desk(self.runtime, self.path)
         self.callback(self.desk.close)

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ryu_psr.control.deciding import healing, readmission, stages
 from ryu_psr.control.deciding.state import Progress, State
-from ryu_psr.model import SLACK, Embedding, Placement, Plan, Recovery
+from ryu_psr.model import SLACK, Damage, Embedding, Placement, Plan, Recovery, Sites
 from ryu_psr.planning import protect, replan_repairs
 
 
@@ -19,7 +20,7 @@ class Advice(NamedTuple):
     progress: Progress | None = None
 
 
-Job = Callable[[], Advice | Plan]
+Job = Callable[[], Advice | Plan | Sites]
 
 
 def improving(state: State, faced: State | None) -> Job | None:
@@ -46,17 +47,45 @@ def protecting(state: State) -> Job | None:
 
 
 def planning(state: State) -> Job | None:
-    if not any(state.damage.kinds):
-        return None
-    return partial(
-        replan_repairs,
-        state.placed,
+    return partial(_plan, state) if any(state.damage.kinds) else None
+
+
+def _plan(state: State) -> Plan:
+    return replan_repairs(
+        _within_reach(state),
         replace(state.damage, repair=stages.still_to_come(state)),
         stage=state.progress.stage,
         moves_left=state.moves_left,
         method=state.settings.plan_method,
         time_limit=state.settings.time_limit_s,
     )
+
+
+def _within_reach(state: State) -> Embedding:
+    """The embedding on a network in which what is drained or mute has nothing to spare."""
+    placed, substrate, avoid = state.placed, state.substrate, state.avoid
+    closed = Damage(avoid, state.drained.links).dead_links(substrate)
+    if not closed:
+        return placed
+    links = tuple(
+        replace(link, bandwidth=max(0, link.bandwidth - placed.load.bandwidth[n]))
+        if n in closed
+        else link
+        for n, link in enumerate(substrate.links)
+    )
+    placements = []
+    for old in placed.placements.values():
+        nodes = tuple(
+            replace(
+                node,
+                candidates=tuple(s for s in node.homes(substrate) if s == at or s not in avoid),
+            )
+            for node, at in zip_longest(old.slice.nodes, old.switches)
+        )
+        placements.append(replace(old, slice=replace(old.slice, nodes=nodes)))
+    slices = {placement.slice.name: placement.slice for placement in placements}
+    network = replace(placed.network, substrate=replace(substrate, links=links), slices=slices)
+    return Embedding.of(network, placements, placed.damage)
 
 
 def _improve(state: State, faced: State) -> Advice:

@@ -38,7 +38,15 @@ def build(
     )
     if view is not None:
         damage = inventory.damage(view).recalling(damage, substrate)
-    datacenters = _found(orders.failed_datacenters, substrate.switch_index)
+    datacenters = _found(orders.failed_datacenters, inventory.switch_of)
+    drained = Damage(
+        _found(orders.drained_switches, inventory.switch_of), _found(orders.drained_links, link_of)
+    )
+    for name in sorted(orders.drained_links - link_of.keys()):
+        warnings.append(f"link {name} is gone, and its drain with it")
+    orders = replace(
+        orders, drained_links=frozenset(substrate.links[n].name for n in drained.links)
+    )
 
     network, unreadable = add_slices(replace(file, substrate=substrate), orders.slices)
     try:
@@ -53,10 +61,7 @@ def build(
         view=view,
         cables=dict(inventory.cable_of),
         mute=_found(mute, inventory.switch_of),
-        drained=Damage(
-            _found(orders.drained_switches, substrate.switch_index),
-            _found(orders.drained_links, link_of),
-        ),
+        drained=drained,
         repair=repair,
         progress=memory.damage.progress,
         unreadable={name: "; ".join(error.problems) for name, error in unreadable.items()},

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ryu_psr.control.deciding.memory import LinkMemory, SliceMemory, ends_of, names_of, numbered
+from ryu_psr.control.deciding.memory import LinkMemory, SliceMemory, ends_of, numbered
 from ryu_psr.control.deciding.readmission import admitted, pinned
 from ryu_psr.control.deciding.state import State
 from ryu_psr.model import Hops, Placement, Route, Slice, Substrate
@@ -41,7 +41,8 @@ class _Remains:
 
     def _keep_link(self, index: int, was: LinkMemory) -> None:
         link = self.slice.links[index]
-        repinned = link.path is not None and names_of(link.path, self._substrate) != was.pinned
+        pinned_to = tuple(map(self._link_of.get, was.pinned or ()))
+        repinned = link.path is not None and link.path != pinned_to
         if self.switches.keys() >= set(link.ends) and not repinned:
             self.grown |= link.bandwidth > was.bandwidth
             self.paths[index] = [

@@ -27,11 +27,14 @@ class Decider:
     def heal(self, state: State, damage: Damage, *, returned: bool) -> None:
         """Go on from `state` under new damage. After a return, rejected slices get a new try."""
         faced = None
+        if state.mute != self.state.mute:
+            self.course = None
         if self.course and (followed := healing.on_course(state, damage, self.course)):
             self.state, self.course = followed
         else:
             faced = healing.facing(state, damage)
             self.state, self.course = healing.recovered(faced), None
+        self.state = healing.unless_over(state, self.state)
         admitting = returned or advice.admitting in self._agenda
         self.job = None
         self._agenda = [
@@ -78,6 +81,7 @@ class Decider:
         self.course = Course(plan)
         if self.state.repair is None or not (after := stages.reached(self.state, self.course, 0)):
             return None
+        self.course = Course(plan, followed=True)
         if not self.state.differing(after.placed):
             return None
         self.state, self._agenda = after, [advice.protecting]

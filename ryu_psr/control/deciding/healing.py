@@ -66,19 +66,25 @@ def recovered(
 def on_course(state: State, damage: Damage, course: Course) -> tuple[State, Course] | None:
     """The state after repairs that the plan foresaw, with its moves. None if it did not."""
     found = stages.position(course, damage, state.substrate)
-    if found is None or state.repair is None:
+    if found is None or not course.followed:
         return None
     step, under_way = found
     if step > course.step:
-        after = stages.reached(state, course, step)
-        if after is None:
+        moved = stages.reached(state, course, step)
+        if moved is None:
             return None
-        state, course = after, course._replace(step=step)
+        state, course = moved, course._replace(step=step)
         damage = replace(damage, links=damage.links & state.damage.links)
-    if under_way or damage != state.damage:
-        # The plan's next moves start from where the nodes are now.
-        state = recovered(facing(state, damage, on_course=True), nodes=False)
-    return state, course
+    # Until the plan is through, its next moves start from where the nodes are now.
+    through = not under_way and step == len(course.plan.steps) - 1
+    return recovered(facing(state, damage, on_course=True), nodes=through), course
+
+
+def unless_over(before: State, state: State) -> State:
+    """`state`, less the budgets if the disaster that they were for is over."""
+    if any(before.damage.kinds) and not any(state.damage.kinds):
+        return replace(state, orders=replace(state.orders, repair=None), repair=None)
+    return state
 
 
 def one_slice(network: Network, damage: Damage) -> Embedding:

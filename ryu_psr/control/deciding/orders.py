@@ -1,9 +1,10 @@
 """What the operator can ask for. Each turns a state into the next, in the worker process."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from ryu_psr.control.deciding import healing, readmission
 from ryu_psr.control.deciding.building import build
@@ -16,6 +17,7 @@ from ryu_psr.files.network import add_slices
 from ryu_psr.files.values import shown
 from ryu_psr.model import Damage, Effort, InputError, Network
 
+T = TypeVar("T")
 Kind = Literal["switches", "links"]
 
 
@@ -65,10 +67,13 @@ def delete_slice(state: State, name: str) -> State:
 def drain(state: State, kind: Kind, name: str, *, drained: bool) -> State:
     orders, substrate = state.orders, state.substrate
     if kind == "switches":
-        names = _toggled(orders.drained_switches, "switch", name, substrate.switch_index, drained)
-        return _rebuilt(state, replace(orders, drained_switches=names))
-    names = _toggled(orders.drained_links, "link", name, substrate.link_index, drained)
-    return _rebuilt(state, replace(orders, drained_links=names))
+        dpid = _known("switch", name, {switch.name: switch.dpid for switch in substrate.switches})
+        dpids = _toggled(orders.drained_switches, dpid, drained)
+        return _rebuilt(state, replace(orders, drained_switches=dpids))
+    _known("link", name, substrate.link_index)
+    return _rebuilt(
+        state, replace(orders, drained_links=_toggled(orders.drained_links, name, drained))
+    )
 
 
 def reroute(state: State, names: Sequence[str], *, move_nodes: bool) -> State:
@@ -79,9 +84,9 @@ def reroute(state: State, names: Sequence[str], *, move_nodes: bool) -> State:
 
 
 def set_datacenter(state: State, name: str, *, failed: bool) -> State:
-    known = {switch.name for switch in state.substrate.switches if switch.datacenter}
-    names = _toggled(state.orders.failed_datacenters, "datacenter", name, known, failed)
-    return _reported(replace(state, orders=replace(state.orders, failed_datacenters=names)))
+    known = {switch.name: switch.dpid for switch in state.substrate.switches if switch.datacenter}
+    dpids = _toggled(state.orders.failed_datacenters, _known("datacenter", name, known), failed)
+    return _reported(replace(state, orders=replace(state.orders, failed_datacenters=dpids)))
 
 
 def report(state: State, text: str) -> State:
@@ -92,7 +97,7 @@ def report(state: State, text: str) -> State:
         raise InputError("damage: repair.partial: the controller sees only whole repairs")
     orders = replace(
         state.orders,
-        failed_datacenters=frozenset(substrate.switches[n].name for n in told.datacenters),
+        failed_datacenters=frozenset(substrate.switches[n].dpid for n in told.datacenters),
         repair=repair_section(told.repair, substrate) if told.repair else None,
     )
     progress = state.progress
@@ -109,12 +114,15 @@ def report(state: State, text: str) -> State:
 
 def _reported(state: State) -> State:
     damage = state.with_reports(state.damage)
-    return healing.recovered(healing.facing(state, damage))
+    return healing.unless_over(state, healing.recovered(healing.facing(state, damage)))
 
 
 def _rebuilt(state: State, orders: Orders, file: Network | None = None) -> State:
     mute = {state.substrate.switches[switch].dpid for switch in state.mute}
-    after = build(file or state.file, replace(Memory.of(state), orders=orders), state.view, mute)
+    memory = replace(Memory.of(state), orders=orders)
+    if file is not None:
+        memory = _without_dead_cables(memory, state, file)
+    after = build(file or state.file, memory, state.view, mute)
     was = state.placed.placements
     lost = [
         f"slice {name} is running, and would be rejected: {placement.reason}"
@@ -132,9 +140,26 @@ def _require_api_slice(state: State, name: str) -> None:
         raise ConflictError(f"slice {name} is in the network file: change it there, and reload")
 
 
-def _toggled(
-    names: frozenset[str], kind: str, name: str, known: Container[str], wanted: bool
-) -> frozenset[str]:
-    if name not in known and (wanted or name not in names):
+def _known(kind: str, name: str, known: Mapping[str, int]) -> int:
+    if name not in known:
         raise NotFoundError(f"no {kind} {shown(name)}")
-    return names | {name} if wanted else names - {name}
+    return known[name]
+
+
+def _toggled(members: frozenset[T], member: T, wanted: bool) -> frozenset[T]:
+    return members | {member} if wanted else members - {member}
+
+
+def _without_dead_cables(memory: Memory, state: State, file: Network) -> Memory:
+    """A link that is neither in the file nor working, and that no path waits for, is gone."""
+    substrate, dpids = state.substrate, [switch.dpid for switch in file.substrate.switches]
+    listed = Counter(frozenset(dpids[end] for end in link.ends) for link in file.substrate.links)
+    cables = dict(memory.cables)
+    seen = Counter(frozenset(end.dpid for end in cable) for cable in cables.values())
+    for link in sorted(state.damage.links & state.cables.keys()):
+        name, ends = substrate.links[link].name, frozenset(end.dpid for end in state.cables[link])
+        needed = name in file.substrate.link_index or state.placed.load.on_link[link]
+        if seen[ends] > listed[ends] and not needed:
+            seen[ends] -= 1
+            del cables[name]
+    return replace(memory, cables=cables)

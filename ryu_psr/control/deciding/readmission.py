@@ -83,7 +83,8 @@ def rerouted(state: State, names: Iterable[str], *, move_nodes: bool) -> State:
         stays = {} if move_nodes else dict(enumerate(old.switches))
         level = survives_now(state.embedding.placements[old.slice.name], substrate)
         [new] = admitted(state, [pinned(replace(old.slice, survives=level), substrate, stays, {})])
-        if not new.rejected and new.cost(substrate) < old.cost(substrate) - SLACK:
+        allowed = not new.rejected and (move_nodes or new.switches == old.switches)
+        if allowed and new.cost(substrate) < old.cost(substrate) - SLACK:
             state = state.placing([new])
     return state
 

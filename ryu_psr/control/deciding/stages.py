@@ -18,6 +18,7 @@ class Course(NamedTuple):
 
     plan: Plan
     step: int = 0
+    followed: bool = False  # or only advice
 
 
 def arrived(repair: Repair, stage: int) -> Effort:
@@ -36,10 +37,8 @@ def still_to_come(state: State) -> Repair:
     if repair.each_stage:
         needs = _effort(state.damage, repair, state.substrate)
         amounts = zip(needs, progress.spent, repair.each_stage, strict=True)
-        last = max(
-            (math.ceil((a + b) / each - SLACK) for a, b, each in amounts if a and each), default=0
-        )
-        count = min(max(1, last - progress.stage), MAX_STAGES)
+        last = max(((a + b) / each for a, b, each in amounts if a and each), default=0)
+        count = math.ceil(min(max(1, last - progress.stage - SLACK), MAX_STAGES))
     stages, before = [], Effort()
     for stage in range(progress.stage + 1, progress.stage + count + 1):
         pairs = zip(arrived(repair, stage), progress.spent, strict=True)
@@ -60,7 +59,9 @@ def after_repairs(state: State, damage: Damage, *, on_course: bool = False) -> P
         return Progress(progress.stage + 1, spent=progress.spent)
     pairs = zip(progress.spent, _effort(repaired, repair, state.substrate), strict=True)
     progress = replace(progress, spent=Effort(*map(sum, pairs)))
-    while not on_course and _used_up(repair, progress, damage):
+    for _ in range(MAX_STAGES):
+        if on_course or not _used_up(repair, progress, damage):
+            break
         progress = Progress(progress.stage + 1, spent=progress.spent)
     return progress
 

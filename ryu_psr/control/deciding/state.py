@@ -23,12 +23,12 @@ from ryu_psr.model import (
 
 @dataclass(frozen=True, slots=True)
 class Orders:
-    """What the operator has said through the API. It is kept by name, to outlast any edit."""
+    """What the operator has said through the API. Switches go by dpid, and links by name."""
 
     slices: Mapping[str, str] = field(default_factory=dict)  # each as the text that was sent
-    drained_switches: frozenset[str] = frozenset()
+    drained_switches: frozenset[int] = frozenset()
     drained_links: frozenset[str] = frozenset()
-    failed_datacenters: frozenset[str] = frozenset()
+    failed_datacenters: frozenset[int] = frozenset()
     repair: Mapping[str, Any] | None = None  # as in a damage file
 
 
@@ -91,8 +91,11 @@ class State:
 
     def with_reports(self, seen: Damage) -> Damage:
         """The damage that is `seen`, with what is known and cannot be seen."""
-        failed = map(self.substrate.switch_index.get, self.orders.failed_datacenters)
-        seen = replace(seen, datacenters=frozenset(n for n in failed if n is not None))
+        failed = self.orders.failed_datacenters
+        switches = enumerate(self.substrate.switches if failed else ())
+        seen = replace(
+            seen, datacenters=frozenset(n for n, each in switches if each.dpid in failed)
+        )
         return seen.recalling(self.damage, self.substrate)
 
     def planned(self, planner: Callable[[Embedding], Embedding]) -> Embedding:

@@ -21,12 +21,16 @@ class Audits:
 
     def reads(self, now: float) -> list[Read]:
         tables = self._installer.tables
-        if now < self._due or self._installer.rolling_out or not tables:
+        if now < self._due or not tables:
             return []
         self._turns = self._turns or deque(tables)
         its = tables[self._turns.popleft()]
         self._due = now + max(_ROUND_SECONDS / len(tables), len(its.wanted) / _RULES_PER_SECOND)
-        return [Read(its.dpid)] if its.start_read() else []
+        return (
+            [Read(its.dpid)]
+            if its.dpid not in self._installer.unconfirmed and its.start_read()
+            else []
+        )
 
     def take(self, listed: Listed) -> int:
         """Mend a switch. Return how many rules were wrong, unless it was the same as last time."""

@@ -25,12 +25,12 @@ class Choices(NamedTuple):
 class Dataplane:
     """`stored` has the choices of an earlier run, by owner."""
 
-    def __init__(self, stored: Mapping[Owner, Choices]) -> None:
+    def __init__(self, stored: Mapping[Owner, Choices], numbers: Numbers) -> None:
         self.installer = Installer()
         self.addresses = Addresses()
         self.errors: dict[str, list[str]] = {}  # of the slices that could not be compiled whole
-        self._numbers = Numbers()
-        self._leases = {owner: Lease(self._numbers, its.numbers) for owner, its in stored.items()}
+        self.numbers = numbers
+        self._leases = {owner: Lease(self.numbers, its.numbers) for owner, its in stored.items()}
         self._switches: dict[int, Rules] = {}
         self._slices = {
             name: SliceCompiler(self._leases[name], its.tree)
@@ -38,6 +38,7 @@ class Dataplane:
             if isinstance(name, str)
         }
         self._slice_of: dict[End, str] = {}
+        self._taken_over = False
         self._left_over: Change = {}
         self._hosts_found: list[tuple[int, End]] = []
 
@@ -48,14 +49,16 @@ class Dataplane:
 
     def connect(self, dpid: int, rules: Iterable[Rule]) -> None:
         """Take in a switch. What an earlier run left on it stays until `take_over`."""
-        for rule in self.installer.connect(dpid, rules):
-            self._lease(EARLIER).reserve(dpid, rule)
-            self._left_over[dpid, rule.slot] = None
+        for rule in self.installer.connect(dpid, rules, keep=not self._taken_over):
+            if not self._taken_over:
+                self._lease(EARLIER).reserve(dpid, rule)
+                self._left_over[dpid, rule.slot] = None
             if host := known_source(rule):
                 self._hosts_found.append((host[0], End(dpid, host[1])))
 
     def take_over(self, now: float) -> None:
         """Go on with the addresses that an earlier run knew, and remove the rest of its rules."""
+        self._taken_over = True
         while self._hosts_found:
             self.learn(*self._hosts_found.pop(), now)
         if self._left_over and not self.installer.rolling_out:
@@ -114,5 +117,5 @@ class Dataplane:
 
     def _lease(self, owner: Owner) -> Lease:
         if owner not in self._leases:
-            self._leases[owner] = Lease(self._numbers)
+            self._leases[owner] = Lease(self.numbers)
         return self._leases[owner]

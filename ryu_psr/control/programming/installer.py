@@ -16,17 +16,32 @@ Owner = str | int | None
 EARLIER = None
 """Owns what an earlier run left on the switches, until another owner asks for the same slot."""
 
-_Later = dict[Key, tuple[Phase, Rule | None]]
+_Awaited = dict[int, int]  # a batch for each dpid
+
+
+@dataclass(slots=True)
+class _Wave:
+    """What is to follow once some steering is confirmed."""
+
+    awaited: _Awaited = field(default_factory=dict)
+    later: dict[Key, tuple[Phase, Rule | None]] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
 class _Rollout:
-    awaited: dict[int, int] = field(default_factory=dict)  # a batch for each dpid
+    """Steering waits only for what was laid. Two waves keep new steering from delaying old."""
+
+    laying: _Wave = field(default_factory=_Wave)
     steer: Change = field(default_factory=dict)
-    after_steer: _Later = field(default_factory=dict)
-    settle: _Later = field(default_factory=dict)  # its steering has been sent
+    older: _Wave = field(default_factory=_Wave)
+    newer: _Wave = field(default_factory=_Wave)
     lingering: dict[Key, float] = field(default_factory=dict)
     vital: bool = False
+
+    def forget(self, key: Key) -> None:
+        waves = self.laying.later, self.older.later, self.newer.later
+        for pending in self.steer, self.lingering, *waves:
+            pending.pop(key, None)
 
 
 class Installer:
@@ -43,11 +58,11 @@ class Installer:
     def rolling_out(self) -> bool:
         return any(rollout.vital for rollout in self._rollouts.values())
 
-    def connect(self, dpid: int, rules: Iterable[Rule]) -> list[Rule]:
-        """Take in a switch. The first time, keep and return the rules that nobody has asked for."""
+    def connect(self, dpid: int, rules: Iterable[Rule], *, keep: bool) -> list[Rule]:
+        """Take in a switch. The first time, return the rules that nobody has asked for."""
         tables, rules = self._of(dpid), list(rules)
         left = [] if tables.known else [rule for rule in rules if rule.slot not in tables.wanted]
-        for rule in left:
+        for rule in left if keep else ():
             tables.put(rule.slot, rule)
             self._owners.setdefault((dpid, rule.slot), EARLIER)
         tables.connect(rules)
@@ -91,64 +106,71 @@ class Installer:
         rollout.vital |= vital and bool(change)
         change = {k: r for k, r in change.items() if r or self._owners.get(k, owner) == owner}
         for key, rule in change.items():
-            for pending in rollout.steer, rollout.after_steer, rollout.settle, rollout.lingering:
-                pending.pop(key, None)
+            rollout.forget(key)
             if rule is not None:
                 self._owners[key] = owner
             elif self._installed(key) is None:
                 self._owners.pop(key, None)
         for phase, key, rule in list(phases(change, self._installed)):
             if phase is Phase.LAY:
-                self._put(owner, key, rule, rollout)
+                self._put(owner, key, rule, rollout, rollout.laying)
             elif phase is Phase.STEER:
                 rollout.steer[key] = rule
             else:
-                rollout.after_steer[key] = phase, rule
+                rollout.laying.later[key] = phase, rule
         if urgent:
             self._steer(owner, rollout)
 
     def batches(self, now: float, alive: Container[int]) -> list[Install]:
         """Advance the rollouts, and return what is to be sent. Only the `alive` are awaited."""
         for owner, rollout in list(self._rollouts.items()):
-            while self._advance(owner, rollout, now, alive):
-                pass
+            busy = self._advance(owner, rollout, now, alive)
+            rollout.vital &= busy
             for key in [key for key, due in rollout.lingering.items() if now >= due]:
                 del rollout.lingering[key]
                 self._put(owner, key, None)
-            if not (rollout.awaited or rollout.lingering):
+            if not (busy or rollout.lingering):
                 del self._rollouts[owner]
                 self.finished.append(owner)
         unsent, self._unsent = self._unsent, {}
         return [batch for dpid in unsent if (batch := self.tables[dpid].batch())]
 
     def _advance(self, owner: Owner, rollout: _Rollout, now: float, alive: Container[int]) -> bool:
-        """Start the next phase if it is due, and return whether another may follow."""
-        awaited = rollout.awaited.items()
-        if any(self.tables[dpid].confirmed < batch and dpid in alive for dpid, batch in awaited):
-            return False
-        rollout.awaited.clear()
-        settle, rollout.settle = rollout.settle, {}
-        for key, (phase, rule) in settle.items():
-            if phase is Phase.LINGER:
-                rollout.lingering[key] = now + _LINGER
-            else:
-                self._put(owner, key, rule, rollout)
-        if not (rollout.steer or rollout.after_steer or rollout.awaited):
-            rollout.vital = False
-            return False
-        self._steer(owner, rollout)
-        return True
+        """Start the phases that are due, and return whether any still waits."""
+
+        def waits(wave: _Wave) -> bool:
+            awaited = wave.awaited.items()
+            return any(self.tables[d].confirmed < batch and d in alive for d, batch in awaited)
+
+        if not waits(rollout.laying):
+            self._steer(owner, rollout)
+        for _ in range(2):
+            if waits(rollout.older):
+                return True
+            for key, (phase, rule) in rollout.older.later.items():
+                if phase is Phase.LINGER:
+                    rollout.lingering[key] = now + _LINGER
+                else:
+                    self._put(owner, key, rule, rollout)
+            rollout.older, rollout.newer = rollout.newer, _Wave()
+        return bool(rollout.laying.awaited)
 
     def _steer(self, owner: Owner, rollout: _Rollout) -> None:
-        rollout.settle |= rollout.after_steer
+        rollout.newer.awaited |= rollout.laying.awaited
+        rollout.newer.later |= rollout.laying.later
         for key, rule in rollout.steer.items():
-            self._put(owner, key, rule, rollout)
-        rollout.steer, rollout.after_steer = {}, {}
+            self._put(owner, key, rule, rollout, rollout.newer)
+        rollout.laying, rollout.steer = _Wave(), {}
 
     def _put(
-        self, owner: Owner, key: Key, rule: Rule | None, rollout: _Rollout | None = None
+        self,
+        owner: Owner,
+        key: Key,
+        rule: Rule | None,
+        rollout: _Rollout | None = None,
+        wave: _Wave | None = None,
     ) -> None:
-        """Stage one rule, and let `rollout` wait for it."""
+        """Stage one rule, and let `wave` wait for it."""
         if self._owners.get(key, owner) != owner:  # a host port may have gone to another slice
             return
         dpid, slot = key
@@ -160,8 +182,8 @@ class Installer:
             self._owners[key] = owner
         self._send(dpid, vital=rollout is not None and rollout.vital)
         # A switch that has yet to connect most likely has this from an earlier run.
-        if rollout is not None and tables.known:
-            rollout.awaited[dpid] = tables.next_batch
+        if wave is not None and tables.known:
+            wave.awaited[dpid] = tables.next_batch
 
     def _send(self, dpid: int, *, vital: bool) -> None:
         self._unsent[dpid] = None

@@ -15,13 +15,15 @@ from ryu_psr.planning.room import Room
 class _Detours:
     """Detours reserve nothing, so they follow from the wiring alone and not from the load."""
 
-    def __init__(self, substrate: Substrate, wiring: Mapping[int, Cable]) -> None:
-        self._substrate, self._wiring = substrate, wiring
+    def __init__(self, substrate: Substrate, wiring: Mapping[int, Cable], closed: Damage) -> None:
+        self._substrate, self._wiring, self._closed = substrate, wiring, closed
 
     @cached_property
     def _room(self) -> Room:
         dead = frozenset(range(len(self._substrate.links))).difference(self._wiring)
-        return Room(self._substrate, damage=Damage(links=dead))
+        return Room(
+            self._substrate, damage=Damage(self._closed.switches, dead | self._closed.links)
+        )
 
     def find(self, start: int, end: int, without: int, bandwidth: float) -> Hops | None:
         wide = cheapest_path(self._room, start, end, bandwidth, {without})
@@ -37,6 +39,7 @@ class Programmer:
         self._ports = ports
         self._placements: Mapping[str, Placement] = {}
         self._wiring: Mapping[int, Cable] = {}
+        self._closed = Damage()
         self._touched: set[int] = set()
         self._due: set[str] = set()
         self._with_detours: set[str] = set()
@@ -55,9 +58,12 @@ class Programmer:
         return touched
 
     def slices(
-        self, embedding: Embedding, wiring: Mapping[int, Cable], *, urgent: bool
+        self, embedding: Embedding, wiring: Mapping[int, Cable], closed: Damage, *, urgent: bool
     ) -> set[str]:
-        """Bring the rules in line with an embedding, and return the slices that were compiled."""
+        """Bring the rules in line with an embedding, and return the slices that were compiled.
+
+        Detours keep off what is `closed`.
+        """
         substrate, placements = embedding.network.substrate, embedding.placements
         names, self._due = self._due, set()
         if placements is not self._placements:
@@ -73,15 +79,23 @@ class Programmer:
                 if switch.dpid in self._touched:
                     names.update(embedding.load.on_switch[index])
             self._touched.clear()
-        self._placements, self._wiring = placements, wiring
-        detours = _Detours(substrate, wiring)
+        if closed != self._closed:
+            self._due = self._with_detours - names
+        before, self._placements, self._wiring, self._closed = (
+            self._placements,
+            placements,
+            wiring,
+            closed,
+        )
+        detours = _Detours(substrate, wiring, closed)
         for name in sorted(names):
             placement = placements.get(name)
             detoured = placement is not None and placement.slice.fast_failover
             (self._with_detours.add if detoured else self._with_detours.discard)(name)
             overlay = self._overlay(placement, substrate, detours if detoured else None)
+            covered = detoured and name in before and _only_a_link(before[name], embedding)
             # While a detour carries the frames, there is time to lay the new path first.
-            self._dataplane.set_slice(name, overlay, urgent=urgent and not detoured)
+            self._dataplane.set_slice(name, overlay, urgent=urgent and not covered)
         return names
 
     def _overlay(
@@ -109,3 +123,10 @@ class Programmer:
             cable = self._discovery.cables.get(End(dpid, number))
             neighbours[number] = cable and cable[cable[0].dpid == dpid]
         return neighbours
+
+
+def _only_a_link(old: Placement, embedding: Embedding) -> bool:
+    """Whether the damage took just one link from under a slice, as its detours allow for."""
+    dead = embedding.damage.dead_links(embedding.network.substrate)
+    hit = dead.intersection(hop for _, hops in old.working() for hop in hops)
+    return len(hit) == 1 and hit <= embedding.damage.links and not old.stranded(embedding.damage)

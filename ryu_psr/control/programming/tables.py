@@ -29,7 +29,7 @@ class Tables:
         self._sent = {rule.slot: rule for rule in rules}
         self._stale = dict.fromkeys([*self._sent, *self.wanted])
         self.refused.clear()
-        self.known = True
+        self.known, self._sent_since_read = True, None
 
     def disconnect(self) -> None:
         self._sent = self._sent_since_read = None

@@ -102,7 +102,11 @@ def _within(part: View, whole: View) -> bool:
 
 
 def _observe(health: Health) -> View:
-    """A switch works if it answers, or if working cables join it to one that does."""
+    """A switch works if it answers, or if working cables join it to one that does.
+
+    Nobody pings a cable between two quiet switches, so it vouches only for one that has no
+    neighbour that answers.
+    """
     alive = set(health.answering)
     quiet = [cable for cable in health.working if not alive.issuperset(end.dpid for end in cable)]
     neighbours = defaultdict(list)
@@ -112,7 +116,9 @@ def _observe(health: Health) -> View:
     queue = [dpid for dpid in neighbours if dpid in alive]
     for dpid in queue:
         found = set(neighbours[dpid]) - alive
+        if dpid not in health.answering:
+            found = {far for far in found if health.answering.isdisjoint(health.neighbours[far])}
         alive |= found
         queue += found
-    lost = {cable for cable in quiet if cable[0].dpid not in alive}
+    lost = {cable for cable in quiet if not alive.issuperset(end.dpid for end in cable)}
     return View(frozenset(alive), frozenset(health.working - lost))

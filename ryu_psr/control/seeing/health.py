@@ -41,6 +41,7 @@ class Health:
         self.working: set[Cable] = set()
         self.answering: set[int] = set()
         self.failures: dict[Cable, tuple[float, str]] = {}  # when, and by what sign
+        self.neighbours: defaultdict[int, set[int]] = defaultdict(set)  # all that each ever had
         self.changed = False
         self.least_interval = interval
         self._pulses: dict[int, _Pulse] = {}
@@ -78,6 +79,7 @@ class Health:
         self._pings[cable] = _Pings()
         for end in cable:
             self._cables_at[end.dpid][end] = cable
+            self.neighbours[end.dpid].update(side.dpid for side in cable if side != end)
         self._hurry((end.dpid for end in cable), now)
 
     def unwatch(self, cable: Cable, now: float, sign: str) -> None:

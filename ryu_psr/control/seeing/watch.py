@@ -1,9 +1,10 @@
 """All that is seen of the network, and whether it can be trusted yet."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
-from ryu_psr.control.messages import Connected
+from ryu_psr.control.messages import Connected, Port
 from ryu_psr.control.seeing import differences
 from ryu_psr.control.seeing.diagnosis import Diagnosis, Finding
 from ryu_psr.control.seeing.inventory import Inventory
@@ -13,6 +14,15 @@ from ryu_psr.forwarding.overlay import Cable, End
 from ryu_psr.model import Damage, Network, Substrate
 
 _PROOF_INTERVALS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    """A switch as an earlier run knew it."""
+
+    name: str
+    ports: list[Port]
+    cabled: list[int]  # those of its ports that end a cable
 
 
 class Watch:
@@ -52,10 +62,13 @@ class Watch:
         for end in [end for end in self.discovery.cables if self.ports.owner(end, self.discovery)]:
             self.observer.unplug(end, now, "now a host port")
 
-    def recall(self, cables: list[Cable]) -> None:
+    def recall(self, switches: Mapping[int, Described], cables: Iterable[Cable]) -> None:
         """Probe the cables of an earlier run. Their neighbours still bounce pings."""
+        for dpid in switches.keys() & self.inventory.switch_of.keys():
+            self.observer.describe(dpid, switches[dpid].name, switches[dpid].ports, 0)
         for cable in cables:
-            self._cables_recalled |= self.observer.recall(cable)
+            if all(end.dpid in switches and end.port in switches[end.dpid].cabled for end in cable):
+                self._cables_recalled |= self.observer.recall(cable)
 
     def connect(self, event: Connected, now: float) -> list[End]:
         """Take in a switch, and return its ports that are not as they were."""

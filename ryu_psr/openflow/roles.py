@@ -1,0 +1,88 @@
+"""The conversation with a switch that several instances share."""
+
+import logging
+from typing import Any
+
+from ryu_psr.control import messages
+from ryu_psr.openflow import decoding, encoding
+from ryu_psr.openflow.channel import Channel
+from ryu_psr.openflow.framework import ofp
+
+log = logging.getLogger("ryu_psr")
+
+_NO_GENERATION = 2**64 - 1
+_QUIET_SECONDS = 1
+
+
+class SharedChannel(Channel):
+    """It is a slave, and says `Offered`, until it is told to `Take` the switch."""
+
+    patience = 5
+
+    def __init__(self, datapath: Any, now: float) -> None:
+        super().__init__(datapath, now)
+        self._asked = 0  # the xid of the last role request
+        self._taking = False
+        self._echo_at = now
+
+    def begin(self) -> None:
+        self._note_ports()
+        self._stand_by()
+
+    def keep_alive(self, now: float) -> bool:
+        if self.connected or not self.announced or now < self._echo_at:
+            return False
+        self._echo_at = now + _QUIET_SECONDS
+        self._write(encoding.ECHO)
+        self.silent_since = self.silent_since or now
+        return True
+
+    def receive(self, message: Any) -> messages.Event | None:
+        self.silent_since = None
+        if message.xid == self._asked and message.msg_type == ofp.OFPT_ROLE_REPLY:
+            return self._role(message.role, message.generation_id)
+        if message.msg_type == ofp.OFPT_ERROR:
+            error = message.type, getattr(message, "code", None)
+            if message.xid == self._asked and error != _STALE:
+                cause = decoding.error(message)
+                log.error("switch %016x cannot serve a cluster: %s", self.datapath.id, cause)
+                return None
+            if message.xid == self._asked or (error == _IS_SLAVE and self.connected):
+                self._stand_by()
+                return None
+        return super().receive(message)
+
+    def send(self, command: messages.Command, now: float) -> None:
+        if isinstance(command, messages.Take):
+            self._let_go()
+            self._taking = True
+            self._asked = self._write(encoding.role(ofp.OFPCR_ROLE_MASTER, command.generation))
+        elif isinstance(command, messages.Release):
+            self._let_go()  # the next master makes it a slave
+        else:
+            super().send(command, now)
+
+    def _stand_by(self) -> None:
+        """Even a slave must name the latest generation, so ask for that first."""
+        self._let_go()
+        self._asked = self._write(encoding.role(ofp.OFPCR_ROLE_NOCHANGE, 0))
+
+    def _let_go(self) -> None:
+        self.connected = self._taking = False
+        self._reading, self._found = set(), []
+        self._batches.clear()
+
+    def _role(self, role: int, generation: int) -> messages.Event | None:
+        generation = 0 if generation == _NO_GENERATION else generation
+        if self._taking:
+            self._ask_for_rules()
+        elif role != ofp.OFPCR_ROLE_SLAVE:
+            self._asked = self._write(encoding.role(ofp.OFPCR_ROLE_SLAVE, generation))
+        else:
+            self.announced = True
+            return messages.Offered(self.datapath.id, generation)
+        return None
+
+
+_STALE = ofp.OFPET_ROLE_REQUEST_FAILED, ofp.OFPRRFC_STALE
+_IS_SLAVE = ofp.OFPET_BAD_REQUEST, ofp.OFPBRC_IS_SLAVE
