@@ -11,7 +11,10 @@ NETWORK = network(substrate(nx.cycle_graph(4)), slice_of([0, node(1, 2)], [(0, 1
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: embed(NETWORK, method="renovate"), "method: .*fast, exact, covine-fast.*'renovate'"),
+        (
+            lambda: embed(NETWORK, method="renovate"),
+            "method: .*fast, exact, covine-fast.*'renovate'",
+        ),
         (lambda: admit(embed(NETWORK), method=None), "method: .*fast, exact, covine-fast"),
         (lambda: recover(embed(NETWORK), NO_DAMAGE, method="x"), "method: .*fast, renovate"),
         (lambda: recover(embed(NETWORK), NO_DAMAGE, objective=""), "objective: .*fair, priority"),
