@@ -10,7 +10,7 @@ from ryu_psr.lab.controller import Controller
 from ryu_psr.lab.keeper import OVS_FOLDER
 from ryu_psr.lab.system import run
 from tests.e2e.wire import BROADCAST, Wire
-from tests.openflow.running import NETWORK, connected, logged
+from tests.openflow.running import connected, logged
 
 pytestmark = pytest.mark.lab
 
@@ -93,22 +93,11 @@ def test_a_new_switch_link_and_host_port_are_found_and_used(tmp_path):
             lab.wait_until(lambda: wire.deliveries("left", BROADCAST) == {"late": 1})
 
 
-@pytest.fixture(scope="module")
-def controller():
-    return Controller(NETWORK)
-
-
-@pytest.fixture(scope="module")
-def lab(controller):
-    with Lab(NETWORK, controller=controller) as running:
-        yield running
-
-
 def rules(switch):
-    """Less those of learned addresses."""
-    commands = "dump-flows", "dump-groups", "dump-meters"
+    """Less those of learned addresses. Meters show in the flows; unused ones linger a while."""
+    commands = "dump-flows", "dump-groups"
     shown = "".join(run("ovs-ofctl", "-OOpenFlow13", "--no-stats", c, switch) for c in commands)
-    lines = re.findall(r"(?:cookie|group_id|meter)=.*", shown)
+    lines = re.findall(r"(?:cookie|group_id)=.*", shown)
     return sorted(line for line in lines if not re.search("table=[13].*dl_", line))
 
 

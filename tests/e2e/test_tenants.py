@@ -9,29 +9,16 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from ryu_psr import Lab
 from ryu_psr.control.programming.addresses import PER_PORT
 from ryu_psr.forwarding.pipeline import REPORTS_PER_SECOND
-from ryu_psr.lab.controller import Controller
 from tests.e2e.wire import BROADCAST, EXPERIMENTAL, Wire, address
-from tests.openflow.running import NETWORK, footprint, logged
+from tests.openflow.running import footprint, logged
 
 pytestmark = pytest.mark.lab
 
 HOSTS = [("alarms", "sensor"), ("alarms", "desk"), ("video", "cache"), ("video", "viewer")]
 SENSOR, DESK, CACHE, VIEWER = HOSTS  # the desk and the viewer share a switch
 CUSTOMER, SERVICE, OLD_SERVICE = b"\x81\x00", b"\x88\xa8", b"\x91\x00"
-
-
-@pytest.fixture(scope="module")
-def controller():
-    return Controller(NETWORK)
-
-
-@pytest.fixture(scope="module")
-def lab(controller):
-    with Lab(NETWORK, controller=controller) as running:
-        yield running
 
 
 @pytest.fixture
