@@ -5,6 +5,7 @@ It passes OpenFlow messages and the time to the switchboard, and decides nothing
 
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -30,6 +31,7 @@ _MESSAGES = [
     ofp_event.EventOFPGroupDescStatsReply,
     ofp_event.EventOFPMeterConfigStatsReply,
     ofp_event.EventOFPPacketIn,
+    ofp_event.EventOFPPortStatsReply,
     ofp_event.EventOFPPortStatus,
     ofp_event.EventOFPRoleReply,
 ]
@@ -54,6 +56,7 @@ class SliceController(App):  # type: ignore[misc]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         tidy_logs()
+        sys.setswitchinterval(0.001)  # how long a busy API thread can keep the loop waiting
         self.register_handler(Tick, self._tick)
         self.register_handler(Call, self._call)
         try:

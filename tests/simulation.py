@@ -71,6 +71,7 @@ class Simulation:
         self.peer, self.cables, self.hosts = {}, [], []
         self.overheard = defaultdict(list)  # probes that left by a port with no cable
         self.installs = []
+        self.rates = Counter()  # the Mbit/s that ports claim to send
         self.after_install = lambda: None
         self._queued, self._events = defaultdict(deque), deque()
         for link in self.substrate.links:
@@ -311,6 +312,9 @@ class Simulation:
         dpid = command.dpid
         if isinstance(command, messages.Echo):
             self._tell(messages.EchoReply(dpid))
+        elif isinstance(command, messages.Count):
+            sent = {n: round(self.rates[dpid, n] * self.now * 125_000) for n in self.ports[dpid]}
+            self._tell(messages.Counted(dpid, {n: (0, octets) for n, octets in sent.items()}))
         elif isinstance(command, messages.Read):
             self._tell(messages.Listed(dpid, list(self.switches[dpid].rules.values()), 0))
         elif isinstance(command, messages.Install):

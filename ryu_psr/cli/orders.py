@@ -9,6 +9,7 @@ import typer
 from ryu_psr.cli.client import Api, Client
 from ryu_psr.cli.options import Json
 from ryu_psr.cli.output import (
+    counted,
     print_json,
     print_line,
     print_problems,
@@ -81,6 +82,34 @@ def delete_slice(
 ) -> None:
     """Delete a slice that `slice set` created."""
     _order(Client(api), "DELETE", ["slices", name], dry_run, as_json)
+
+
+def what_if(
+    file: Annotated[Path, typer.Argument(metavar="DAMAGE", help="The damage file.")],
+    api: Api = None,
+    as_json: Json = False,
+) -> None:
+    """Show what further damage would do to a running controller's slices. Nothing changes."""
+    from ryu_psr.files.text import read_text
+
+    forecast = Client(api).ask("POST", "what-if", body=read_text(file), expect="hit")
+    if as_json:
+        print_json(forecast)
+    else:
+        print_slices(forecast["slices"])
+        hit = (
+            f"{counted(len(forecast['hit']), 'slice')} and {counted(forecast['links_hit'], 'link')}"
+        )
+        print_line(
+            f"That would hit {hit}; {forecast['links_recovered']} of the links would be back."
+        )
+    raise typer.Exit(any(entry["state"] != "up" for entry in forecast["slices"].values()))
+
+
+@report_app.command("show")
+def report_show(api: Api = None) -> None:
+    """Print what is down and the budgets, as a damage file in JSON."""
+    print_json(Client(api).ask("GET", "damage", expect="failed"))
 
 
 @report_app.command("damage")

@@ -16,6 +16,7 @@ from ryu_psr.control.messages import (
     Command,
     Confirmed,
     Connected,
+    Counted,
     Disconnected,
     EchoReply,
     Event,
@@ -29,6 +30,7 @@ from ryu_psr.control.programming.dataplane import Dataplane
 from ryu_psr.control.programming.programmer import Programmer
 from ryu_psr.control.scribe import Scribe
 from ryu_psr.control.seeing.diagnosis import Finding
+from ryu_psr.control.seeing.loads import Loads
 from ryu_psr.control.seeing.probes import is_lldp
 from ryu_psr.control.seeing.watch import Watch
 from ryu_psr.control.status import Status
@@ -52,14 +54,15 @@ class Core:
     ) -> None:
         stored = stored or records.Stored()
         self.has_file = network is not None
-        self.journal = Journal()
         self._now = self._review_at = -math.inf
         self._decider = Decider(build(network or Network(), stored.memory))
         self.siting = Siting(stored.sites, self.state)
         self._dataplane = dataplane = Dataplane(stored.choices, Numbers(stored.next_tags))
         self._installer, self._audits = dataplane.installer, Audits(dataplane.installer)
+        self.journal = Journal(dataplane.installer.unconfirmed, self.name)
         self._watch = Watch(network, key, lambda end: dataplane.addresses.has_host(end, self._now))
         self._programmer = Programmer(dataplane, self._watch.discovery, None)
+        self._loads = Loads()
         self._wiring: dict[int, Cable] = {}
         self._mute: frozenset[int] = frozenset()
         self._shown = self.state.embedding  # while waiting, that is less than the state's
@@ -97,6 +100,8 @@ class Core:
                 self._refused(event)
             case Connected():
                 self._connect(event, now)
+            case Counted():
+                self._loads.take(event, now)
             case Listed():
                 self.journal.mended(self.name(dpid), self._audits.take(event))
             case Disconnected():
@@ -115,15 +120,17 @@ class Core:
         if urgent:
             return [*batches, *probes]
         if self.journal.telling:
-            self.journal.conclude(now, self._unconfirmed())
+            self.journal.conclude(now, watch.diagnosis.view.switches)
         if not (watch.waiting or self.journal.telling):
             self._decider.next_job()
             self.siting.next_job(self.state)
         if now >= self._review_at and watch.diagnosis.settled:
             self._review_at = now + _REVIEW_SECONDS
             self.journal.warn(self._warnings())
-        reads = self._audits.reads(now) if watch.diagnosis.settled else ()
-        return [*batches, *probes, *reads]
+        if not watch.diagnosis.settled:
+            return [*batches, *probes]
+        counts = self._loads.counts(watch.health.answering, now)
+        return [*batches, *probes, *self._audits.reads(now), *counts]
 
     def answer(self, job: Job, answer: Advice | Plan | Sites | None, now: float) -> None:
         """Take what the worker found, or None if it failed."""
@@ -162,7 +169,7 @@ class Core:
             errors=errors,
             warnings=self.journal.warnings,
             counts=dict(self.journal.counts),
-            recovery_seconds=self.journal.recovery_seconds,
+            rates=self._loads.rates,
         )
 
     def _take_sites(self, sites: Sites | None) -> None:
@@ -222,9 +229,10 @@ class Core:
         self._heal(damage, returned=not finding.failure)
         if finding.failure:
             told = story.failure(before, self._shown, finding.sign)
+            took = {"detection": now - finding.since, "planning": self._shown.seconds}
+            self.journal.tell("failure", told, finding.since, took)
         else:
-            told = story.comeback(before, self._shown)
-        self.journal.tell("failure" if finding.failure else "return", told, finding.since)
+            self.journal.tell("return", story.comeback(before, self._shown), finding.since)
         return finding.failure
 
     def _hold(self, damage: Damage) -> None:
@@ -239,7 +247,8 @@ class Core:
         self._wiring = inventory.wiring(view.cables)
         if not self.has_file:
             placed = healing.one_slice(replace(state.file, substrate=substrate), seen)
-            self._decider.state, self._shown = replace(state, placed=placed), placed
+            self._decider.state = replace(state, placed=placed, cables=dict(inventory.cable_of))
+            self._shown = placed
             return
         if substrate is not state.substrate:
             self._decider.course = None
@@ -269,15 +278,11 @@ class Core:
                 self._dataplane.take_over(now)
         self.scribe.note(state, switches, slices)
 
-    def _unconfirmed(self) -> list[str]:
-        """The working switches that have yet to confirm their rules."""
-        working = self._watch.diagnosis.view.switches
-        return [self.name(dpid) for dpid in self._installer.unconfirmed if dpid in working]
-
     def _busy(self) -> str | None:
         if reason := self._watch.unsettled():
             return reason
-        if waiting_for := self._unconfirmed():
+        working = self._watch.diagnosis.view.switches
+        if waiting_for := [self.name(d) for d in self._installer.unconfirmed if d in working]:
             return f"waiting for {story.listed(waiting_for)} to confirm"
         return "laying new paths" if self._installer.rolling_out else None
 

@@ -2,8 +2,8 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from ryu_psr.control.deciding.memory import Memory
 from ryu_psr.control.story import listed, move_text, node_moves
@@ -16,39 +16,60 @@ _PATIENCE = 2.0  # with a switch that does not confirm
 Kind = Literal["start", "failure", "return", "change"]
 
 
-class Journal:
-    """`events` collects what the API publishes. Its reader empties it."""
+class _Story(NamedTuple):
+    kind: Kind
+    text: str
+    since: float
+    took: Mapping[str, float]  # the seconds of the parts that are over
+    owed: Mapping[int, int]  # the batches that were unconfirmed before it
 
-    def __init__(self) -> None:
+
+class Journal:
+    """`events` collects what the API publishes. Its reader empties it.
+
+    `unconfirmed` is the installer's, and `name` names a dpid.
+    """
+
+    def __init__(self, unconfirmed: Mapping[int, int], name: Callable[[int], str]) -> None:
         self.counts: Counter[str] = Counter()
-        self.recovery_seconds = 0.0
         self.warnings: tuple[str, ...] = ()
         self.events: list[dict[str, Any]] = []
-        self._stories: list[tuple[Kind, str, float]] = []
+        self._unconfirmed, self._name = unconfirmed, name
+        self._stories: list[_Story] = []
         self._errors: set[tuple[str, str]] = set()
 
     @property
     def telling(self) -> bool:
         return bool(self._stories)
 
-    def tell(self, kind: Kind, story: str | None, since: float) -> None:
+    def tell(
+        self, kind: Kind, text: str | None, since: float, took: Mapping[str, float] | None = None
+    ) -> None:
         """Keep a story until the switches have confirmed its rules."""
-        if story:
-            self._stories.append((kind, story, since))
+        if text:
+            self._stories.append(_Story(kind, text, since, took or {}, dict(self._unconfirmed)))
 
-    def conclude(self, now: float, waiting_for: Sequence[str]) -> None:
-        """Log each story with the time it took, unless switches are still at work on it."""
-        while self._stories and (not waiting_for or now > self._stories[0][2] + _PATIENCE):
-            kind, story, since = self._stories.pop(0)
-            ending = f"took {(now - since) * 1000:.1f} ms"
-            if waiting_for:
-                ending = f"not confirmed by {listed(waiting_for)}"
-            log.log(logging.WARNING if kind == "failure" else logging.INFO, "%s; %s", story, ending)
-            seconds = None if waiting_for else round(now - since, 6)
-            self.events.append({"kind": kind, "text": story, "seconds": seconds})
-            if kind == "failure":
-                self.counts["failures"] += 1
-                self.recovery_seconds += now - since
+    def conclude(self, now: float, working: Container[int]) -> None:
+        """Log each story with the time it took, unless its own switches are still at work."""
+        for story in list(self._stories):
+            new = (d for d, batch in self._unconfirmed.items() if batch != story.owed.get(d))
+            waiting_for = [self._name(dpid) for dpid in new if dpid in working]
+            if not waiting_for or now > story.since + _PATIENCE:
+                self._stories.remove(story)
+                self._write(story, None if waiting_for else now - story.since, waiting_for)
+
+    def _write(self, story: _Story, seconds: float | None, waiting_for: Sequence[str]) -> None:
+        failure, parts = story.kind == "failure", dict[str, float | None](story.took)
+        ending = f"not confirmed by {listed(waiting_for)}"
+        if seconds is not None:
+            ending = f"took {seconds * 1000:.1f} ms"
+        log.log(logging.WARNING if failure else logging.INFO, "%s; %s", story.text, ending)
+        if failure:
+            self.counts["failures"] += 1
+            parts["install"] = seconds and max(0, seconds - sum(story.took.values()))
+        times = {"seconds": seconds} | {f"{name}_seconds": took for name, took in parts.items()}
+        rounded = {name: took and round(took, 6) for name, took in times.items()}
+        self.events.append({"kind": story.kind, "text": story.text, **rounded})
 
     def moved(self, before: Embedding, after: Embedding) -> None:
         """Publish each node move at once, so that its workload can start to follow."""

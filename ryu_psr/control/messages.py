@@ -1,6 +1,6 @@
 """What the switches tell the core, and what it asks of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -41,6 +41,11 @@ class Offered(Event):
     """In a cluster: this instance is a slave of the switch, whose latest `generation` is this."""
 
     generation: int
+
+
+@dataclass(frozen=True, slots=True)
+class Counted(Event):
+    octets: Mapping[int, tuple[int, int]]  # received and sent, by port
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +109,11 @@ class Take(Command):
 @dataclass(frozen=True, slots=True)
 class Release(Command):
     pass
+
+
+@dataclass(frozen=True, slots=True)
+class Count(Command):
+    """Ask for a `Counted`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,9 @@ from typing import Any
 from ryu_psr.control.deciding.readmission import on_drained
 from ryu_psr.control.deciding.stages import Course
 from ryu_psr.control.deciding.state import State
+from ryu_psr.control.seeing.loads import Rates
 from ryu_psr.model import Embedding, Sites
+from ryu_psr.model.embedding import plain
 from ryu_psr.model.stage import named
 from ryu_psr.planning import survives_now
 
@@ -24,7 +26,7 @@ class Status:
     errors: Mapping[str, Sequence[str]]  # by slice
     warnings: Sequence[str]
     counts: Mapping[str, int]
-    recovery_seconds: float
+    rates: Rates
     store_error: str | None = None
     cluster: Mapping[str, Any] | None = None
     reload_errors: Sequence[str] = ()
@@ -93,6 +95,9 @@ class Status:
                     "dpid": switch.dpid,
                     "up": index not in damage.switches,
                     "connected": switch.dpid in self.connected,
+                    "datacenter": switch.datacenter,
+                    "latitude": switch.latitude,
+                    "longitude": switch.longitude,
                 }
                 for index, switch in enumerate(substrate.switches)
             },
@@ -101,7 +106,15 @@ class Status:
                     "name": link.name,
                     "between": [substrate.switches[end].name for end in link.ends],
                     "up": index not in dead,
+                    "bandwidth": plain(link.bandwidth),
+                    "reserved": plain(link.bandwidth - self.embedding.load.bandwidth[index]),
+                    "load": None if index in dead else self._load(index),
                 }
                 for index, link in enumerate(substrate.links)
             ],
         }
+
+    def _load(self, link: int) -> float | None:
+        ends = self.state.cables.get(link, ())
+        rates = (self.rates.get(end.dpid, {}).get(end.port) for end in ends)
+        return max((rate for rate in rates if rate is not None), default=None)

@@ -1,5 +1,6 @@
 """The API of a cluster's member: it guards the door, and the planner answers."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import quote
@@ -11,6 +12,7 @@ from prometheus_client.process_collector import ProcessCollector
 from ryu_psr.instances.link import Reply, Request
 from ryu_psr.web.routes import guarded_app
 from ryu_psr.web.server import waiting_room
+from ryu_psr.web.stream import add_stream
 
 
 def create_front(
@@ -24,6 +26,13 @@ def create_front(
     own = CollectorRegistry()
     ProcessCollector(registry=own)
     Gauge("ryu_psr_planner", "1 on the instance that plans", registry=own)
+
+    def events(after: int | None, wait: int) -> dict[str, Any] | None:
+        target = f"/api/v1/events?wait={wait}" + ("" if after is None else f"&after={after}")
+        reply = ask(Request(0, "GET", target, b""))
+        return dict(json.loads(reply.body)) if reply and reply.status == 200 else None
+
+    add_stream(app, events)
 
     @app.get("/healthz")
     def healthz() -> dict[str, Any]:

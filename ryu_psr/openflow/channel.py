@@ -26,7 +26,8 @@ class Channel:
         self.announced = False  # whether the driver knows of it
         self.silent_since: float | None = now  # while an answer is owed
         self._outbox = bytearray()
-        self._xid = 0
+        self._xid = self._counting = 0
+        self._octets: dict[int, tuple[int, int]] = {}
         self._ports: dict[int, messages.Port] = {}
         self._reading: set[int] = set()
         self._found: list[Rule | None] = []
@@ -54,11 +55,12 @@ class Channel:
             parser.OFPGroupDescStatsRequest(self.datapath),
             parser.OFPMeterConfigStatsRequest(self.datapath),
         )
-        self._reading = set()
-        for request in requests:
-            request.serialize()
-            body = bytes(request.buf[encoding.HEADER.size :])
-            self._reading.add(self._write(encoding.Message(ofp.OFPT_MULTIPART_REQUEST, body)))
+        self._reading = set(map(self._request, requests))
+
+    def _request(self, request: Any) -> int:
+        request.serialize()
+        body = bytes(request.buf[encoding.HEADER.size :])
+        return self._write(encoding.Message(ofp.OFPT_MULTIPART_REQUEST, body))
 
     def receive(self, message: Any) -> messages.Event | None:
         dpid = self.datapath.id
@@ -69,6 +71,8 @@ class Channel:
         if not self.connected:
             return None
         self.silent_since = None
+        if message.xid == self._counting and message.msg_type in _ANSWERS:
+            return self._counted(message)
         match message.msg_type:
             case ofp.OFPT_PACKET_IN:
                 return messages.FrameIn(dpid, message.match.get("in_port", 0), bytes(message.data))
@@ -89,6 +93,11 @@ class Channel:
                 self._write(encoding.packet_out(port, frame))
             case messages.Echo():
                 self._write(encoding.ECHO)
+            case messages.Count():
+                self._counting, self._octets = (
+                    self._request(parser.OFPPortStatsRequest(self.datapath)),
+                    {},
+                )
             case messages.Read():
                 self._ask_for_rules()
             case messages.Install():
@@ -137,6 +146,13 @@ class Channel:
             self._ports[number] = port
         told = self.connected and number <= ofp.OFPP_MAX
         return messages.PortChanged(self.datapath.id, number, port) if told else None
+
+    def _counted(self, message: Any) -> messages.Event | None:
+        if not isinstance(message, parser.OFPPortStatsReply):
+            return None  # it keeps no counters, which only leaves its load unknown
+        self._octets |= {port.port_no: (port.rx_bytes, port.tx_bytes) for port in message.body}
+        more = message.flags & ofp.OFPMPF_REPLY_MORE
+        return None if more else messages.Counted(self.datapath.id, self._octets)
 
     def _read(self, message: Any) -> messages.Event | None:
         # An error means that the switch has no groups or meters. Its refusals will say so.

@@ -12,6 +12,7 @@ from typing import Any
 from ryu_psr.control import records, story
 from ryu_psr.control.core import Core
 from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding.forecast import what_if
 from ryu_psr.control.deciding.orders import ConflictError
 from ryu_psr.control.deciding.state import State
 from ryu_psr.control.status import Status
@@ -32,7 +33,7 @@ class Desk:
     """`path` is that of the network file."""
 
     def __init__(self, runtime: Runtime, path: Path | None) -> None:
-        self.events = runtime.events
+        self.events, self.timings = runtime.events, runtime.timings
         self._runtime, self._path = runtime, path
         self._started_with = runtime.status().state.settings
         self._worker = Worker()
@@ -63,6 +64,11 @@ class Desk:
                 if adopted := self._commit(before, after, why):
                     return _summary(before, adopted, applied=True)
         raise ConflictError("the network keeps changing; try again")
+
+    def what_if(self, damage: str) -> dict[str, Any]:
+        with self._one_at_a_time:
+            state = self._runtime.status().state
+            return self._worker.call(partial(what_if, state, damage), patience(state.settings))
 
     def reload(self, *, dry_run: bool = False) -> dict[str, Any]:
         order = partial(orders.reload, path=self._path or Path(), fixed=self._fixed_settings())

@@ -18,6 +18,7 @@ from ryu_psr.control.status import Status
 from ryu_psr.model import InputError, Network, Settings
 from ryu_psr.service.events import Events
 from ryu_psr.service.recorder import Recorder
+from ryu_psr.service.timings import Timings
 from ryu_psr.service.worker import Worker, WorkerError
 from ryu_psr.store import Store, StoreError
 
@@ -43,7 +44,7 @@ class Runtime:
         self._closed = False
         self.core = Core(network, secrets.token_bytes(32), stored)
         self.recorder = Recorder(store)
-        self.events = Events()
+        self.events, self.timings = Events(), Timings()
         self._status = self.core.status()
         self._calls: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         self._replies: list[tuple[Future[Any], Any]] = []
@@ -91,6 +92,7 @@ class Runtime:
             self._frozen = True
             gc.freeze()
         if core.journal.events:
+            self.timings.observe(core.journal.events)
             self.events.publish(core.journal.events)
             core.journal.events = []
         while self._replies:

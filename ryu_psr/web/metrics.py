@@ -6,16 +6,19 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import get_args
 
 from prometheus_client import CollectorRegistry, Metric, ProcessCollector
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, SummaryMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from ryu_psr.control.status import Status
 from ryu_psr.model import State
+from ryu_psr.service.timings import Timings
 
 
-def registry(status: Callable[[], Status]) -> CollectorRegistry:
+def registry(status: Callable[[], Status], timings: Timings) -> CollectorRegistry:
     metrics = CollectorRegistry()
     metrics.register(_StatusCollector(status))
+    for histogram in timings.histograms.values():
+        metrics.register(histogram)
     ProcessCollector(registry=metrics)
     return metrics
 
@@ -46,12 +49,19 @@ class _StatusCollector(Collector):
             "ryu_psr_store_failed", "1 while the state cannot be stored", bool(status.store_error)
         )
         counts["reload_failures"] = status.reload_failures
-        yield SummaryMetricFamily(
-            "ryu_psr_recovery_seconds",
-            "From finding a failure to the switches' confirmation of the new rules",
-            count_value=counts["failures"],
-            sum_value=status.recovery_seconds,
-        )
+        links = status.topology()["links"]
+        for key, meaning in (
+            ("bandwidth", "Its size"),
+            ("reserved", "What slices have booked"),
+            ("load", "Measured, in the busier direction"),
+        ):
+            gauge = GaugeMetricFamily(
+                f"ryu_psr_link_{key}_bits_per_second", meaning, labels=["link"]
+            )
+            for link in links:
+                if link[key] is not None:
+                    gauge.add_metric([link["name"]], link[key] * 1e6)
+            yield gauge
         for name, meaning in (
             ("openflow_errors", "Errors that switches reported"),
             ("ignored_lldp", "LLDP frames that were not fresh probes of ours"),

@@ -1,4 +1,4 @@
-"""The routes that change something."""
+"""The routes that change something, or ask what would."""
 
 from functools import partial
 from typing import Any
@@ -52,6 +52,12 @@ def add_orders(app: Flask, desk: Desk) -> None:
         names, move_nodes = request.args.getlist("slice"), query.flag("move_nodes")
         order = partial(orders.reroute, names=names, move_nodes=move_nodes)
         return carry_out(order, "rerouted", "slice", "move_nodes")
+
+    @app.post("/api/v1/what-if")
+    def what_if() -> dict[str, Any]:
+        query.only()
+        with seat():
+            return desk.what_if(query.body())
 
     @app.put("/api/v1/damage")
     def report() -> dict[str, Any]:

@@ -23,9 +23,13 @@ def flag(name: str) -> bool:
 
 def count(name: str) -> int | None:
     text = request.args.get(name)
-    if text is not None and not (text.isascii() and text.isdigit() and len(text) < 20):
+    return None if text is None else whole_number(name, text)
+
+
+def whole_number(name: str, text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 20):
         raise InputError(f"{name}: expected a whole number, not {shown(text)}")
-    return None if text is None else int(text)
+    return int(text)
 
 
 def body() -> str:

@@ -1,7 +1,10 @@
 """The application: its guard, its errors, and the routes that only read."""
 
+from functools import cache
+from importlib.resources import files
 from typing import Any
 
+import yaml
 from flask import Flask, Response, request
 from flask.json.provider import DefaultJSONProvider
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
@@ -16,6 +19,7 @@ from ryu_psr.web import guard, query
 from ryu_psr.web.metrics import registry
 from ryu_psr.web.orders import add_orders
 from ryu_psr.web.server import LARGEST_BODY, waiting_room
+from ryu_psr.web.stream import add_stream
 
 _LONGEST_WAIT = 60
 _CODES: dict[type[Exception], int] = {
@@ -35,7 +39,14 @@ def create_app(desk: Desk, token: str | None = None) -> Flask:
     _add_probes(app, desk)
     _add_readings(app, desk)
     add_orders(app, desk)
+    add_stream(app, desk.events.after)
     return app
+
+
+@cache
+def description() -> dict[str, Any]:
+    """The OpenAPI description."""
+    return dict(yaml.safe_load((files(__package__) / "openapi.yaml").read_text()))
 
 
 def guarded_app(token: str | None) -> Flask:
@@ -59,7 +70,7 @@ def guarded_app(token: str | None) -> Flask:
 
 
 def _add_probes(app: Flask, desk: Desk) -> None:
-    metrics = registry(desk.status)
+    metrics = registry(desk.status, desk.timings)
 
     @app.get("/healthz")
     def healthz() -> dict[str, Any]:
@@ -69,6 +80,10 @@ def _add_probes(app: Flask, desk: Desk) -> None:
     def readyz() -> tuple[dict[str, Any], int]:
         reason = desk.status().not_ready
         return ({"ready": False, "reason": reason}, 503) if reason else ({"ready": True}, 200)
+
+    @app.get("/api/v1/openapi.json")
+    def openapi() -> dict[str, Any]:
+        return description()
 
     @app.get("/metrics")
     def prometheus() -> Response:

@@ -13,7 +13,7 @@ from ryu_psr.model import InputError
 
 LARGEST_BODY = 1 << 20
 _SEATS = 8
-_THREADS = 2 * _SEATS + 4
+_THREADS = 3 * _SEATS + 4
 
 
 def waiting_room(rooms: int = 1) -> Callable[[], AbstractContextManager[None]]:

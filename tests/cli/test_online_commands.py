@@ -48,6 +48,9 @@ def test_status_events_and_repairs_show_what_is_down(served, run, tmp_path):
     plan = json.loads(run("repairs", "--json"))["plan"]
     assert [stage["repaired"]["switches"] for stage in plan["stages"]] == [[], [], ["s1"]]
     assert plan["unrepaired"]["datacenters"] == ["s2"]
+    assert json.loads(run("report", "show"))["failed"]["datacenters"] == ["s2"]
+    (tmp_path / "d.yaml").write_text("version: 1\nfailed: {switches: [s5]}")
+    assert "That would hit 2 slices and 1 link; 0 of" in run("what-if", tmp_path / "d.yaml", code=1)
     run("report", "repaired", "s2")
     assert not served.runtime.status().state.damage.datacenters
 

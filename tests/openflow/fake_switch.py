@@ -150,7 +150,7 @@ class FakeSwitch:
 
     def _list(self, kind, xid):
         ports = kind == ofp.OFPMP_PORT_DESC
-        entries = list(map(self._port, self.ports) if ports else self.rules[kind].values())
+        entries = list(map(self._port, self.ports) if ports else self.rules.get(kind, {}).values())
         for start in range(0, len(entries) or 1, 100):
             more = ofp.OFPMPF_REPLY_MORE if start + 100 < len(entries) else 0
             body = struct.pack("!HH4x", kind, more) + b"".join(entries[start : start + 100])

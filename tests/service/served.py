@@ -14,6 +14,7 @@ from ryu_psr.store import open_store
 from ryu_psr.web import create_app
 from tests.lab.programs import ROOT
 from tests.simulation import TICK, Simulation, with_hosts
+from tests.web.described import mismatches
 
 NETWORK = (ROOT / "mininet_scripts/network.yaml").read_text()
 
@@ -37,12 +38,18 @@ class Served(ExitStack):
         self.sim = _Switches(with_hosts(network), network, start=False, core=self.runtime.core)
         self.sim.runtime, self.sim.thinking = self.runtime, False
         self.app = create_app(self.desk, token)
+        self._undescribed = []
+        self.app.after_request(lambda sent: self._undescribed.extend(mismatches(sent)) or sent)
+        self.callback(self._check_description)
         self.web = self.app.test_client()
         ended = threading.Event()
         loop = threading.Thread(target=self._loop, args=(ended,), daemon=True)
         loop.start()
         self.callback(loop.join)
         self.callback(ended.set)
+
+    def _check_description(self):
+        assert not self._undescribed, self._undescribed
 
     def _loop(self, ended):
         while not ended.is_set():

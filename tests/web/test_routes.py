@@ -1,6 +1,15 @@
-import pytest
+import json
+import re
 
-from tests.service.served import Served
+import pytest
+import yaml
+from openapi_spec_validator import validate
+from prometheus_client.parser import text_string_to_metric_families
+
+from ryu_psr.lab.system import poll
+from tests.lab.programs import ROOT
+from tests.service.served import NETWORK, Served
+from tests.web.described import template
 
 TOKEN = "a-token-of-twenty-ch"
 PAIR = {"nodes": {"x": {"at": "s1"}, "y": {}}, "links": [{"between": ["x", "y"], "bandwidth": 5}]}
@@ -22,11 +31,14 @@ def test_slices_topology_events_and_metrics_follow_a_failure(served):
     served.do(served.sim.kill, 1)
     assert served.get("slices")["slices"]["video"]["nodes"]["cache"] == "s4"
     topology = served.get("topology")
-    assert topology["switches"]["s2"] == {"dpid": 2, "up": False, "connected": False}
+    assert (
+        topology["switches"]["s2"].items() >= {"dpid": 2, "up": False, "connected": False}.items()
+    )
     down = [link["between"] for link in topology["links"] if not link["up"]]
     assert down == [["s1", "s2"], ["s2", "s5"]]
     assert served.metric('slices{state="up"}') == served.metric('links{state="down"}') == 2
-    assert served.metric("recovery_seconds_count") == 1
+    for part in "detection", "planning", "install", "recovery":
+        assert served.metric(f"{part}_seconds_count") == 1
     move, failure = served.get(f"events?after={last}&wait=30")["events"]
     assert (move["kind"], move["to"], failure["kind"]) == ("move", "s4", "failure")
     assert not served.get(f"events?after={failure['id']}")["events"]
@@ -80,3 +92,72 @@ def test_who_may_ask(tmp_path, token, headers, code):
     with Served(tmp_path, token) as served:
         assert served.web.get("/api/v1/slices", headers=headers).status_code == code
         assert served.web.get("/healthz", headers=headers).status_code == 200
+
+
+def test_the_description_is_valid_and_has_exactly_the_routes(served):
+    described = served.get("openapi.json")
+    validate(described)
+    routes = {
+        (template(rule), method.lower())
+        for rule in served.app.url_map.iter_rules()
+        for method in rule.methods - {"HEAD", "OPTIONS"}
+        if not rule.endpoint.startswith("dashboard.")
+    }
+    paths = described["paths"]
+    assert routes == {(path, key) for path in paths for key in paths[path] if key != "parameters"}
+    served.start().do(served.sim.kill, 1)
+    assert poll(lambda: served.get("plan")["plan"] and served.get("placement")["placement"], 60)
+    for path, method in routes - {("/api/v1/events/stream", "get")}:
+        assert method != "get" or served.web.get(path).status_code == 200
+
+
+def test_what_if_foretells_a_failure_and_changes_nothing(served):
+    before = served.start().get("slices")
+    damage = {"version": 1, "failed": {"switches": ["s2"], "links": ["s1--s4"]}}
+    forecast = served.web.post("/api/v1/what-if", json=damage).json
+    assert (forecast["hit"], forecast["links_hit"], forecast["links_recovered"]) == (
+        ["video"],
+        1,
+        1,
+    )
+    assert served.get("slices") == before
+    served.do(served.sim.kill, 1)
+    assert served.get("slices")["slices"]["video"] == forecast["slices"]["video"]
+
+
+def test_the_stream_resumes_after_the_last_event_and_frees_its_seat(served):
+    def first_event(**headers):
+        with served.web.get("/api/v1/events/stream", headers=headers) as answer:
+            return next(part for part in answer.response if b"data:" in part).decode()
+
+    last = served.start().get("events")["last"]
+    served.do(served.sim.cut, 1)
+    for _ in range(10):
+        assert '"kind": "failure"' in first_event(**{"Last-Event-ID": str(last)})
+    assert '"kind": "start"' in first_event()
+    assert first_event(**{"Last-Event-ID": "1"}).startswith("event: missed")
+
+
+def test_link_load_follows_the_port_counters(served):
+    served.start().sim.rates[served.sim.cables[1][1]] = 40
+    assert poll(lambda: served.get("topology")["links"][1]["load"] == 40, 60)
+    assert [link["reserved"] for link in served.get("topology")["links"]] == [0, 10, 0, 100, 10, 0]
+    assert served.metric('link_load_bits_per_second{link="s1--s3"}') == 40e6
+
+
+def test_the_example_alerts_use_only_metrics_that_exist(served):
+    served.start()
+    assert poll(lambda: "link_load_bits_per_second{" in served.web.get("/metrics").text, 60)
+    [group] = yaml.safe_load((ROOT / "deploy/alerts.yaml").read_text())["groups"]
+    used = set(re.findall(r"ryu_psr_\w+", str([rule["expr"] for rule in group["rules"]])))
+    assert used
+    assert used <= set(re.findall(r"^\w+", served.web.get("/metrics").text, re.MULTILINE))
+
+
+def test_a_name_stays_text_in_the_metrics(tmp_path):
+    name = '<script>"=1+1\\'
+    named = NETWORK.replace("[s1, s2]}", f"[s1, s2], name: {json.dumps(name)}}}")
+    (tmp_path / "network.yaml").write_text(named)
+    with Served(tmp_path) as served:
+        families = text_string_to_metric_families(served.web.get("/metrics").text)
+        assert {"link": name} in [sample.labels for family in families for sample in family.samples]

@@ -6,19 +6,25 @@ from ryu_psr.forwarding.overlay import End
 
 PER_PORT = 1024
 _SETTLED_SECONDS = 5
+_PAUSE_SECONDS = 0.2
 
 
 class Addresses:
     def __init__(self) -> None:
         self._ports: dict[tuple[str, int], End] = {}
         self._at: dict[End, dict[tuple[str, int], float]] = {}  # with the time of its last move
+        self._busy_until: dict[End, float] = {}
 
     def learn(self, name: str, address: int, port: End, now: float) -> dict[int, End | None]:
         """Note an address of slice `name`. Return those that changed: a full port drops one."""
         host = name, address
         was = self._ports.get(host)
-        if was == port:
+        # Each change costs the switches work, so one host must not cause them without end.
+        full = len(self._at.get(port, ())) >= PER_PORT
+        if was == port or ((full or was) and now < self._busy_until.get(port, -math.inf)):
             return {}
+        if full or was:
+            self._busy_until[port] = now + _PAUSE_SECONDS
         if was is not None:
             del self._at[was][host]
         self._ports[host] = port
