@@ -50,7 +50,7 @@ class Setting:
         for _ in range(_DRAWS):
             for name in (f"v{number}" for number in range(self.slices)):
                 slices[name] = slices.get(name) or self._slice(rng, near, sites)
-            embedding = embed(load_network(network_file(substrate, slices)))
+            embedding = embed(load_network(network_file(substrate, slices)), method="covine-fast")
             slices = {
                 n: slices[n] for n, found in embedding.placements.items() if not found.rejected
             }

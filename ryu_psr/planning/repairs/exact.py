@@ -1,4 +1,4 @@
-"""The full model on CP-SAT, asked to beat what a short search finds."""
+"""The full model on CP-SAT, after a short search whose plan stands if time runs out."""
 
 from ryu_psr.planning.repairs.assembly import Outcome
 from ryu_psr.planning.repairs.fast import Search

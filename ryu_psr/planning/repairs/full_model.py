@@ -31,29 +31,31 @@ def solved(
     for _ in full.build():
         if building.expired:
             return known, float("inf")
-    size, least = full.units.score.size, round(known.score / full.units.score.size) if known else -1
-    better = full.model.clone()
-    better.add(full.score > least)
-    better.maximize(full.score)
+    # Demanding more than `known` scores would seem to help, but makes most proofs slower.
+    size = full.units.score.size
+    full.model.maximize(full.score)
     answer = solve(
-        better,
+        full.model,
         run,
         lambda score, bound: f"score {score * size:g}, at most {bound * size:g}",
         max_deterministic_time=patience,
     )
-    if answer.found:
-        known, least = full.sketch(answer.solver), round(answer.solver.objective_value)
-    # A search that ended before it began reports a bound of 0.
-    bound = least if answer.proven else answer.solver.best_objective_bound
-    trusted = full.units.exact and (answer.proven or bound > max(least, 0))
-    if answer.proven and known and known.move_count and not run.expired:
-        full.model.add(full.score >= least)
-        full.model.add(full.moves < known.move_count)
+    if not answer.found:
+        return known, float("inf")
+    best = _better(known, full.sketch(answer.solver))
+    bound = answer.solver.best_objective_bound * size if full.units.exact else float("inf")
+    if answer.proven and best.move_count and not run.expired:
+        full.model.add(full.score >= round(answer.solver.objective_value))
+        full.model.add(full.moves < best.move_count)
         full.model.minimize(full.moves)
         answer = solve(full.model, run, max_deterministic_time=MOVES_PATIENCE)
         if answer.found:
-            known = max(known, full.sketch(answer.solver), key=lambda sketch: sketch.rank)
-    return known, bound * size if trusted else float("inf")
+            best = _better(best, full.sketch(answer.solver))
+    return best, bound
+
+
+def _better(known: Sketch | None, found: Sketch) -> Sketch:
+    return known if known and known.rank >= found.rank else found
 
 
 def _shortened(draft: Draft) -> Draft:
