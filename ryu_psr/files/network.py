@@ -99,7 +99,7 @@ def add_slices(network: Network, texts: Mapping[str, str]) -> tuple[Network, dic
 
 
 def _settings(entry: ControllerEntry, place: Place, names: Names | None = None) -> Settings:
-    if entry.placement:
+    if entry.placement and names:
         wishes = build_placement(entry.placement, names, place / "placement")
         entry = entry.model_copy(update={"placement": wishes})
     state = entry.state

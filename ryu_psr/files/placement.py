@@ -8,8 +8,7 @@ from ryu_psr.files.schema import PlacementEntry
 from ryu_psr.model.network import PlacementSettings
 
 
-def build_placement(entry: PlacementEntry, names: Names | None, place: Place) -> PlacementSettings:
-    """Without `names`, any name passes for a switch."""
+def build_placement(entry: PlacementEntry, names: Names, place: Place) -> PlacementSettings:
     given = entry.given()
     if entry.sites is not None:
         given["sites"] = _switches(entry.sites, names, place / "sites")
@@ -27,10 +26,9 @@ def build_placement(entry: PlacementEntry, names: Names | None, place: Place) ->
     return wishes
 
 
-def _switches(listed: Sequence[str], names: Names | None, place: Place) -> tuple[str, ...]:
+def _switches(listed: Sequence[str], names: Names, place: Place) -> tuple[str, ...]:
     if not listed:
         place.error("is empty; expected one or more switches")
     for index, name in enumerate(listed):
-        if names:
-            names.switch(name, place.item(index))
+        names.switch(name, place.item(index))
     return tuple(dict.fromkeys(listed))

@@ -34,7 +34,7 @@ def sites_page(sites: Sites, substrate: Substrate, subject: str) -> str:
             for site, names in served.items()
         },
     )
-    return render(
+    page = render(
         "sites.html",
         title="Controller placement",
         subject=subject,
@@ -46,6 +46,7 @@ def sites_page(sites: Sites, substrate: Substrate, subject: str) -> str:
         abridged=abridged,
         map=draw_map(substrate, [frame], legend, overlay="Controller"),
     )
+    return str(page)
 
 
 class _Paths:

@@ -14,8 +14,8 @@ from ryu_psr.planning.placement.ballot import Ballot
 from ryu_psr.planning.placement.election import Election, Outcome, Score
 from ryu_psr.planning.run import Run
 
-WORK = 600_000_000
-"""In the units of `Ballot.work`: about two seconds."""
+WORK = 250_000_000
+"""In the units of `Ballot.work`: about a second."""
 
 PATIENCE = 12
 """The search ends after this many fruitless shakes for each cluster that has a choice."""

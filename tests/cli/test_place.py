@@ -1,0 +1,89 @@
+import json
+import re
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from ryu_psr.bench.placement import barbell, bridgeless
+from tests.cli.test_offline_commands import USNET
+from tests.sites import wired
+
+ROOT = Path(__file__).parents[2]
+NSFNET = ROOT / "topologies/nsfnet.gml"
+
+
+def graph(network):
+    return nx.Graph(link.ends for link in network.substrate.links)
+
+
+def test_the_manual_shows_what_the_command_prints(run):
+    manual = (ROOT / "docs/placement.md").read_text("utf-8")
+    options, shown = re.search(r"\$ ryu-psr place \S+ (.*)\n((?s:.*?))[\d.]+ s\)", manual).groups()
+    status, out, _ = run("place", USNET, *options.split())
+    assert status == 0
+    assert all(part in out for part in shown.split("...\n"))
+
+
+def test_json_has_the_promised_fields(run):
+    out = run("place", USNET, "--cluster", "s2,s1", "--cluster", "s2, s3", "--json")[1]
+    result = json.loads(out)
+    assert (result["method"], result["optimal"], result["cost"]) == ("fast", True, 0)
+    assert result["clusters"] == [
+        {"switches": ["s2", "s1"], "leader": "s2"},
+        {"switches": ["s2", "s3"], "leader": "s2"},
+    ]
+    assert result["switches"]["s3"] == {"home": "s2", "backups": [], "delay_ms": 5.5}
+
+
+def test_an_unmet_bound_exits_with_1_and_still_reports(run, tmp_path):
+    page = tmp_path / "sites.html"
+    status, out, _ = run("place", USNET, "--sites", "s1", "--max-delay-ms", 5, "--report", page)
+    assert status == 1
+    assert "s1 (outside)" in out
+    assert "Not met: over 5 ms" in out
+    assert "Not met: over 5 ms" in page.read_text("utf-8")
+
+
+def test_a_name_may_hold_a_comma(run, tmp_path):
+    switches = {"Washington, DC": {}, "DC": {}, "Rome": {}}
+    file = tmp_path / "net.json"
+    file.write_text(json.dumps({"version": 1, "substrate": {"switches": switches}}))
+    result = json.loads(run("place", file, "--cluster", "Washington, DC, Rome,", "--json")[1])
+    assert result["clusters"][0]["switches"] == ["Washington, DC", "Rome"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["place", USNET, "--sites", "s1,s99"], 'sites: no switch "s99"'),
+        (["place", USNET, "--sites", ""], "sites: is empty"),
+        (["place", USNET, "--report", ROOT], "cannot be written"),
+        (["bench", "place", "--map", "nowhere.gml"], "nowhere.gml"),
+        (["bench", "place", "--as-published"], "applies only to a --map"),
+        (["bench", "place", "--map", NSFNET, "--scenario", "barbell"], "does not go with"),
+    ],
+)
+def test_bad_input_exits_with_2(run, arguments, message):
+    status, _, err = run(*arguments)
+    assert status == 2
+    assert message in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["--scenario", "small-barbell"], ["--map", NSFNET, "--as-published"], ["--map", USNET]],
+)
+def test_the_bench_gives_all_methods_the_same_clusters(run, arguments):
+    runs = json.loads(run("bench", "place", *arguments, "--repeats", 1, "--json")[1])["runs"]
+    best = {row["seed"]: row for row in runs if row["method"] == "exact" and row["optimal"]}
+    assert len(runs) == 6 * len(best) > 0
+    for row in runs:
+        assert row["clusters"] == best[row["seed"]]["clusters"]
+        assert row["cost"] >= best[row["seed"]]["cost"]
+
+
+def test_the_papers_graphs_have_their_shape():
+    bells = graph(barbell(5, 4, 0))
+    assert (len(bells), nx.diameter(bells), nx.edge_connectivity(bells)) == (16, 6, 2)
+    assert not nx.has_bridges(graph(bridgeless(wired(nx.balanced_tree(2, 3)), 0)))
