@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ryu_psr.files.document import Place
 from ryu_psr.files.names import Names
 from ryu_psr.files.schema import LinkEntry, SubstrateEntry, SwitchEntry
-from ryu_psr.files.values import shown
+from ryu_psr.files.values import TOPOHUB, shown
 from ryu_psr.model import Defaults, InputError, Link, Substrate, Switch, link_name
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def _read_map(name: str, place: Place) -> "Map | None":
     from ryu_psr.files.maps import read_map  # NetworkX is slow to import, and often not needed.
 
     try:
-        mapped = read_map(place.document.beside(name))
+        mapped = read_map(name if name.startswith(TOPOHUB) else place.document.beside(name))
     except InputError as error:
         for problem in error.problems:
             place.error(problem)

@@ -1,6 +1,7 @@
 """The one place that opens and decodes a file."""
 
 import json
+import re
 from pathlib import Path
 
 from ryu_psr.model import InputError
@@ -28,6 +29,17 @@ def read_text(path: Path, *, legacy: str | None = None) -> str:
     `legacy`.
     """
     return decode(read_bytes(path), path, legacy)
+
+
+def read_xml(path: Path) -> str:
+    """The text of an XML file that declares no entities, since those can expand without end."""
+    data = read_bytes(path)
+    # Editors change a file's encoding and leave its declaration, so that is only the fallback.
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
+    text = decode(data, path, declared[1].decode() if declared else None)
+    if "<!ENTITY" in text:
+        raise InputError(f"{path}: declares XML entities, which are not read")
+    return text.lstrip()
 
 
 def decode(data: bytes, path: Path | str, legacy: str | None = None) -> str:

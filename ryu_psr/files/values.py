@@ -16,14 +16,15 @@ from ryu_psr.files.tree import Bare, tidy
 
 MAX_NUMBER = 1e12
 MAX_NAME = 255
+TOPOHUB = "topohub:"
 
 _DECIMAL = r"[-+]?(?:[0-9]+(?:_[0-9]+)*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(_DECIMAL)
 # A capital B alone means bytes, so it is not accepted.
 _RATE = re.compile(rf"({_DECIMAL})\s*([kKmMgGtT]?)((?:b|[bB]its?)(?:ps|/s|/sec)?)?")
 _BITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True}
-_FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+FLAGS = {"true": True, "yes": True, "on": True, "1": True}
+FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 _ADDRESS = re.compile(r"(?:\[([^\]]+)\]|([\w.-]+)):([0-9]{1,5})")
 
 
@@ -156,8 +157,8 @@ def bandwidth(value: object) -> float:
 
 
 def flag(value: object) -> bool:
-    if isinstance(value, str | int) and (word := str(value).strip().lower()) in _FLAGS:
-        return _FLAGS[word]
+    if isinstance(value, str | int) and (word := str(value).strip().lower()) in FLAGS:
+        return FLAGS[word]
     raise ValueError(f"expected true or false, not {shown(value)}")
 
 

@@ -89,7 +89,7 @@ def test_a_link_entry_changes_a_pair_or_one_link_or_adds_one(mapped, name, bandw
         ("graph [ edge [ source 1 target 2 ] ]", "map.gml", "undefined source"),
         pytest.param("graph [" + " a [" * 5000, "map.gml", "nested too deep", id="deep"),
         ("<graphml", "map.graphml", "not a valid map"),
-        (GML, "map.dot", "expected .gml or .graphml"),
+        (GML, "map.dot", "expected one of .gml, .graphml"),
         (GML.replace("cpu 8", "cpu -8"), "map.gml", 'node "Orléans": cpu: must not be negative'),
         (GML.replace("km 400", 'km "far"'), "map.gml", 'edge "Orléans" to "Paris": expected a'),
     ],
