@@ -17,11 +17,13 @@ from ryu_psr.cli.copy_state import copy_state
 from ryu_psr.cli.demo import demo
 from ryu_psr.cli.embed import embed
 from ryu_psr.cli.generate import generate
+from ryu_psr.cli.init import init
 from ryu_psr.cli.lab import lab
 from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.place import place
 from ryu_psr.cli.plan import plan
 from ryu_psr.cli.recover import recover
+from ryu_psr.cli.schema import schema
 from ryu_psr.cli.status import cluster, events, repairs, status
 from ryu_psr.model import InputError
 
@@ -32,6 +34,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(init)
+app.command()(schema)
 app.command()(check)
 app.command()(embed)
 app.command()(recover)
