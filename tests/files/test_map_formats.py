@@ -59,7 +59,7 @@ JSON = json.dumps(
         "nodes": [
             {"id": 0, "name": "Ulm", "pos": [0, 0]},
             {"id": 1, "name": "Kiel", "pos": [9.0, 0]},
-            {"id": "Bonn"},
+            {"id": "Bonn", "pos": [None, "n/a"]},
         ],
         "edges": [
             {"source": 0, "target": 1, "name": "L1"},
@@ -135,6 +135,7 @@ def test_pixels_give_no_switch_a_position(read, content, name, warnings):
         "sep=;\n" + CSV.replace(",", ";").replace(".", ",").replace("1500", "1.500"),
         CSV.replace("2.5", '"2,5"').replace("0.5", '"0,5"').replace("1500", "1 500"),
         CSV.replace("1500", '"1,500"'),
+        CSV.replace("2.5", "2.5 ms").replace("1500", "1.5 Gbps"),
         CSV.replace(",", " , ").replace("\n", "\n,,,\n\n"),
         "Our links; May, 2024\n\n" + CSV,
         CSV.replace("source,target,bandwidth,delay_ms", "FROM,To,Bandwidth (Mbit/s),Delay [ms]"),
@@ -159,6 +160,11 @@ def test_plain_columns_need_a_header_only_for_their_numbers(read):
     assert "source target km" in bare.warnings[0]
     headed = read("source target km\n1  2 800\n2 3 400 \n", "m.txt")
     assert links(headed) == [("1--2", 1000, 4), ("2--3", 1000, 2)]
+
+
+def test_switches_may_have_the_names_of_columns(read):
+    for content, name in (("a src\nsrc\xa0dst", "m.txt"), ("from,to\na,src\nsrc,dst", "m.csv")):
+        assert [link for link, *_ in links(read(content, name))] == ["a--src", "src--dst"]
 
 
 def test_a_pair_listed_twice_is_two_links_unless_all_are_listed_both_ways(read):

@@ -36,7 +36,7 @@ def parse_table(text: str) -> Drawing:
 
 def parse_text(text: str) -> Drawing:
     """As a table, but spaces may part the columns, `#` starts a comment, and a header may lack."""
-    text = re.sub(r"(?m)^[ \t]*#.*", "", text)
+    text = re.sub(r"(?m)^[ \t]*#.*", "", text.replace("\xa0", " "))
     if drawing := _with_header(text, ",;\t| "):
         return drawing
     drawing, width = Drawing(), 0
@@ -60,7 +60,8 @@ def _with_header(text: str, delimiters: str) -> Drawing | None:
     for delimiter in delimiters:
         rows = _rows(text, delimiter)
         try:
-            top = islice(rows, _HEADER_WITHIN)
+            # Plain columns need no header, so a later "src dst" there is a link.
+            top = islice(rows, 1 if delimiter == " " else _HEADER_WITHIN)
             header = next(
                 (cells for _, cells in top if {"source", "target"} <= {*_keys(cells)}), []
             )
@@ -103,13 +104,16 @@ def _table(header: list[str], rows: list[Row], delimiter: str) -> Drawing:
             raise ValueError(
                 f"line {line}: more cells than the header; quote any with {shown(delimiter)}"
             )
-        if _keys(cells) != keys:  # Files that were joined repeat their header.
+        if cells != header:  # Files that were joined repeat their header.
             records.append((line, {k: v for k, v in zip(keys, cells, strict=False) if k and v}))
     amounts = (record[key] for _, record in records for key in _AMOUNTS if key in record)
     numerals = Numerals(amounts, decimal_point=delimiter != ";")
     for line, record in records:
         if "source" not in record or "target" not in record:
             raise ValueError(f"line {line}: a link needs a source and a target")
+        for key, unit in (("delay_ms", "ms"), ("km", "km")):
+            if key in record:
+                record[key] = record[key].removesuffix(unit).rstrip()
         try:
             record |= {key: numerals.plain(record[key]) for key in _AMOUNTS if key in record}
         except ValueError as error:

@@ -15,14 +15,13 @@ def parse(text: str) -> Drawing:
     top = folded(data) if isinstance(data, dict) else {}
     nodes, edges = _objects(top, "nodes"), _objects(top, "links" if "links" in top else "edges")
     drawing = Drawing(directed=top.get("directed") is True)
-    places = [node["pos"] for node in nodes if isinstance(node.get("pos"), list)]
+    places = [_place(node) for node in nodes]
     # NetworkX's layouts put `pos` in the unit square, and TopoHub puts degrees there.
-    in_degrees = any(abs(float(value)) > 1 for place in places for value in place)
+    in_degrees = any(abs(value) > 1 for place in places for value in place.values())
     # Where nodes have no id, D3's edges give either their names or their places in the list.
     by_name = any(isinstance(edge.get("source"), str) for edge in edges)
     for index, node in enumerate(nodes):
-        if in_degrees and isinstance(place := node.get("pos"), list):
-            node = dict(zip(("longitude", "latitude"), place, strict=False)) | node
+        node = places[index] | node if in_degrees else node
         drawing.add_node(_id(node.get("id", node.get("name", index) if by_name else index)), node)
     for index, edge in enumerate(edges):
         if "source" not in edge or "target" not in edge:
@@ -37,6 +36,14 @@ def _objects(top: dict[str, Any], key: str) -> list[dict[str, Any]]:
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise ValueError('expected node-link JSON: lists of objects in "nodes" and in "edges"')
     return [folded(item) for item in items]
+
+
+def _place(node: dict[str, Any]) -> dict[str, float]:
+    try:
+        east, north = node["pos"]
+        return {"longitude": float(east), "latitude": float(north)}
+    except (KeyError, TypeError, ValueError):
+        return {}
 
 
 def _id(value: object) -> str:
