@@ -14,7 +14,7 @@ demo: lab-packages .venv/installed
 	$(BIN)/ryu-psr demo
 
 test: test-packages .venv/installed-dev .venv-ryu/installed
-	$(BIN)/pytest $(PYTEST)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile $(PYTEST)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

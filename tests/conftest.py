@@ -1,4 +1,6 @@
 import os
+import shlex
+import subprocess
 import sys
 
 import pytest
@@ -15,6 +17,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 NO_LAB = pytest.StashKey[str]()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config, specs):
+    """Give each worker namespaces of its own, if this machine allows any."""
+    isolated = [sys.executable, "-m", "ryu_psr.lab", sys.executable]
+    if subprocess.run([*isolated, "-c", ""], check=False).returncode == 0:
+        for spec in specs:
+            spec.python = shlex.join(isolated)
 
 
 @pytest.hookimpl(tryfirst=True)
