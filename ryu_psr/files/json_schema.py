@@ -76,9 +76,9 @@ _REQUIRED: dict[type[schema.Entry], list[str]] = {
 
 def json_schema(file: type[schema.Entry], title: str) -> Schema:
     """In draft 7, which editors know best."""
-    result = {"$schema": "http://json-schema.org/draft-07/schema#", "title": title} | _entry(file)
+    result = _entry(file)
     result["properties"]["version"] = {"enum": [VERSION, str(VERSION)]}
-    return result
+    return {"$schema": "http://json-schema.org/draft-07/schema#", "title": title, **result}
 
 
 def _entry(entry: type[schema.Entry]) -> Schema:

@@ -4,6 +4,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import networkx as nx
 import yaml
@@ -92,7 +93,7 @@ def _example(substrate: Substrate) -> str:
     if not links:
         return ""
     cables = Counter(frozenset(link.ends) for link in links)
-    graph: nx.Graph[int] = nx.Graph(link.ends for link in links)
+    graph: nx.Graph[Any] = nx.Graph(link.ends for link in links)
     bridges = [ends for ends in nx.bridges(graph) if cables[frozenset(ends)] == 1]
     if len(bridges) < len(links):
         graph.remove_edges_from(bridges)

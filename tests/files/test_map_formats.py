@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from ryu_psr import InputError, load_network
+from ryu_psr import InputError, embed, load_network
 
 CSV = "source,target,bandwidth,delay_ms\nZürich,no,1500,2.5\nno,010,0.5,\n010,1e3,1G,1\n"
 
@@ -173,6 +173,15 @@ def test_a_pair_listed_twice_is_two_links_unless_all_are_listed_both_ways(read):
     arcs = read(table + "c,b")
     assert [name for name, *_ in links(arcs)] == ["a--b", "b--c"]
     assert "both directions" in arcs.warnings[0]
+
+
+def test_parallel_links_of_a_map_protect_each_other(write):
+    nodes = {"x": {"candidates": ["a"]}, "y": {"candidates": ["b"]}}
+    tenant = {"survives": 1, "nodes": nodes, "links": [{"between": ["x", "y"], "bandwidth": 1}]}
+    for cables, state in ((1, "rejected"), (2, "up")):
+        substrate = {"file": write("source,target\n" + "a,b\n" * cables, "m.csv")}
+        network = load_network({"version": 1, "substrate": substrate, "slices": {"t": tenant}})
+        assert embed(network).slices["t"]["state"] == state
 
 
 def test_json_from_networkx_and_d3(read):

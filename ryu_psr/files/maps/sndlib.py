@@ -8,6 +8,7 @@ from ryu_psr.files import values
 from ryu_psr.files.maps.drawing import Drawing, Edge, folded
 from ryu_psr.files.tree import tidy
 
+_AMOUNTS = ("capacity", "capacity_cost", "routing_cost", "setup_cost")
 _SECTION = re.compile(r"([a-z_]+) ?\(", re.IGNORECASE)
 _NODE = re.compile(r"([^\s()]+)(?: ?\( ?([^\s()]+) ([^\s()]+) ?\))?")
 _LINK = re.compile(r"([^\s()]+) ?\( ?([^\s()]+) ([^\s()]+) ?\)([^()]*)(?:\([^()]*\))?")
@@ -28,8 +29,9 @@ def parse_native(text: str) -> Drawing:
         elif section == "NODES" and (node := _NODE.fullmatch(line)):
             drawing.add_node(node[1], folded({"longitude": node[2], "latitude": node[3]}))
         elif section == "LINKS" and (link := _LINK.fullmatch(line)):
-            capacity, _, cost, *_ = [*link[4].split(), None, None, None]
-            drawing.edges.append(Edge(link[2], link[3], _link(link[1], capacity, cost), number))
+            amounts = dict(zip(_AMOUNTS, link[4].split(), strict=False))
+            attributes = _link(link[1], amounts.get("capacity"), amounts.get("routing_cost"))
+            drawing.edges.append(Edge(link[2], link[3], attributes, number))
         elif line:
             form = "name ( longitude latitude )" if section == "NODES" else "name ( a b ) capacity"
             raise ValueError(f'line {number}: expected "{form}", not {values.shown(line)}')
