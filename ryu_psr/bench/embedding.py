@@ -8,7 +8,16 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from ryu_psr.bench.experiment import PROVEN, TIME, Experiment, Measure, Row, instance_seed, mean
+from ryu_psr.bench.experiment import (
+    PROVEN,
+    TIME,
+    Experiment,
+    Measure,
+    Row,
+    instance_seed,
+    load_solver,
+    mean,
+)
 from ryu_psr.bench.networks import (
     Entry,
     neighbourhoods,
@@ -147,6 +156,7 @@ def rows(
     time_limit: float | None,
 ) -> Iterator[Row]:
     """A row for each slice and method. `above_best` compares it with the cheapest of `methods`."""
+    load_solver()
     for survives in levels:
         for size in SCENARIOS[scenario].sizes:
             for repeat in range(repeats):

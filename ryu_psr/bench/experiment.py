@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 Row = Mapping[str, Any]
@@ -75,6 +76,11 @@ def ratio(part: str, whole: str, scale: float = 1) -> Summary:
 
 PROVEN = Measure("optimal_percent", "Proven %", mean("optimal", 100), digits=0)
 TIME = Measure("milliseconds", "Time ms", mean("seconds", 1000), digits=2, logarithmic=True)
+
+
+def load_solver() -> None:
+    """Import OR-Tools now, or the first run that needs it spends its time limit on that."""
+    import_module("ryu_psr.planning.solver.search")
 
 
 def instance_seed(seed: int, *setting: object) -> int:

@@ -7,7 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from ryu_psr.bench.experiment import PROVEN, TIME, Experiment, Measure, Row, instance_seed, ratio
+from ryu_psr.bench.experiment import (
+    PROVEN,
+    TIME,
+    Experiment,
+    Measure,
+    Row,
+    instance_seed,
+    load_solver,
+    ratio,
+)
 from ryu_psr.bench.loaded import loaded_network
 from ryu_psr.files import load_network
 from ryu_psr.model import Damage, Embedding, Objective
@@ -66,6 +75,7 @@ def rows(
     time_limit: float | None,
 ) -> Iterator[Row]:
     """A row for each failure and method. `cost` is that of the paths which came back."""
+    load_solver()
     for setting in SCENARIOS[scenario]:
         for repeat in range(repeats):
             network_seed = instance_seed(seed, setting.switches, setting.load, repeat)
