@@ -69,7 +69,15 @@ def test_every_key_reaches_the_model(write):
     links = (SliceLink((1, 0), 0, 3, (1,)),)
     assert network.slices["v"] == Slice("v", nodes, links, 10, 1, "content")
     state = str(Path.cwd() / "etc/s.db")
-    assert network.settings == Settings(("::", 1), state, "limited", (2, 0), "priority", 5, 0)
+    assert network.settings == Settings(
+        api=("::", 1),
+        state=state,
+        strategy="limited",
+        max_moves=(2, 0),
+        objective="priority",
+        probe_interval_ms=5,
+        startup_wait_s=0,
+    )
 
 
 def test_an_etcd_url_is_kept(load):
