@@ -174,9 +174,9 @@ class Core:
 
     def _take_sites(self, sites: Sites | None) -> None:
         self.siting.take(sites, self.state)
-        if sites is not None and sites.changed:
+        if sites is not None:
             self.scribe.changes |= records.of_sites(sites)
-            if self.siting.processes:
+            if self.siting.processes and sites.changed:
                 log.info("placed the controllers at %s", story.listed(sites.controllers))
 
     def _connect(self, event: Connected, now: float) -> None:

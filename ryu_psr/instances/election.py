@@ -7,18 +7,20 @@ import json
 import logging
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 from ryu_psr.store import StoreError
-from ryu_psr.store.etcd import Term, begin_term
+from ryu_psr.store.etcd import Term, begin_term, check_version
 from ryu_psr.store.gateway import Gateway
 
 log = logging.getLogger("ryu_psr")
 
 _LEASE_SECONDS = 2  # the least that etcd grants by default
 _INTERVAL = 0.2
+_STUCK_SECONDS = 10
 
 
 class Seat(NamedTuple):
@@ -46,10 +48,13 @@ class Election:
     ) -> None:
         self.planner: Seat | None = None
         self.error: str | None = None
+        self.least_term = 0
+        self.alive_at = time.monotonic()  # the loop sets it; one that is stuck loses the lease
+        self._patient_until = 0.0
         self._etcd, self._site, self._address = etcd, site, address
         self._won, self._lost = won, lost
         self._held: tuple[Term, Seat] | None = None
-        self._lease = 0
+        self._lease, self._seat_text = 0, b""
         self._dead: Seat | None = None
         self._wake, self._closed = threading.Event(), False
         self._thread = threading.Thread(target=self._run, name="election", daemon=True)
@@ -57,9 +62,11 @@ class Election:
     def start(self) -> None:
         self._thread.start()
 
-    def found_dead(self, seat: Seat) -> None:
+    def found_dead(self, seat: Seat, *, sit_out: bool = False) -> None:
         """End a term before its lease does. A mistake costs a takeover, and is safe."""
         self._dead = seat
+        if sit_out:
+            self._sit_out()
         self._wake.set()
 
     def close(self) -> None:
@@ -67,13 +74,21 @@ class Election:
         self._wake.set()
         self._thread.join(0.5)
 
+    @property
+    def _stuck(self) -> bool:
+        return time.monotonic() > self.alive_at + _STUCK_SECONDS
+
+    def _sit_out(self) -> None:
+        self._patient_until = time.monotonic() + _LEASE_SECONDS
+
     def _run(self) -> None:
         while not self._closed:
             try:
                 self._hold(*self._held) if self._held else self._follow()
                 error = None
-            except (ValueError, OSError) as trouble:
+            except Exception as trouble:  # this thread must outlast whatever etcd holds
                 error = str(trouble)
+                self._sit_out()  # a planner that was waiting for etcd too goes first
             if bool(error) != bool(self.error):
                 log.log(logging.ERROR if error else logging.INFO, error or "etcd is in use again")
             self.error = error
@@ -84,15 +99,18 @@ class Election:
 
     def _follow(self) -> None:
         if found := self._etcd.get("planner"):
-            self.planner = Seat(*json.loads(found[0]))
+            if found[0] != self._seat_text:
+                check_version(self._etcd)
+                self.planner, self._seat_text = Seat(*json.loads(found[0])), found[0]
             if self.planner != self._dead:
                 return
-            self._etcd.change(
-                {"planner": int(found[1]["mod_revision"])}, [self._etcd.delete("planner")]
-            )
-        self.planner = None
+            still = self._etcd.at_revision("planner", int(found[1]["mod_revision"]))
+            self._etcd.change([still], [self._etcd.delete("planner")])
+        self.planner, self._seat_text = None, b""
+        if time.monotonic() < self._patient_until or self._stuck:
+            return
         seat = Seat(self._site, *self._address(), secrets.token_hex(32))
-        if not (term := begin_term(self._etcd, self._claim(seat))):
+        if not (term := begin_term(self._etcd, self._claim(seat), least=self.least_term)):
             self._wake.set()
             return
         self._held, self.planner = (term, seat), seat
@@ -100,7 +118,7 @@ class Election:
         threading.Thread(target=self._won, args=(term, seat), name="takeover", daemon=True).start()
 
     def _hold(self, term: Term, seat: Seat) -> None:
-        if self._dead != seat:
+        if self._dead != seat and not self._stuck:
             answer = self._etcd.post("lease/keepalive", {"ID": self._lease})
             found = self._etcd.get("planner")
             if (
@@ -110,7 +128,7 @@ class Election:
             ):
                 return
             # A lease that ran out does not end the term. Only another's election does.
-            if self._etcd.change({"term": term.revision}, [self._claim(seat)]):
+            if self._etcd.change(term.fence(self._etcd), [self._claim(seat)]):
                 return
         self._held = self.planner = None
         self._lost()

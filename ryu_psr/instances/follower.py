@@ -14,7 +14,7 @@ from typing import Any
 
 from ryu_psr.control.messages import Command, Disconnected, Event, Offered, Release
 from ryu_psr.instances.election import Election, Seat
-from ryu_psr.instances.link import SILENCE, Hello, Link, Reply, Request
+from ryu_psr.instances.link import SILENCE, Hello, Link, Refusal, Reply, Request
 
 log = logging.getLogger("ryu_psr")
 
@@ -31,6 +31,7 @@ class Follower:
         self.offers: dict[int, Offered] = {}
         self.trouble = "no planner is elected"
         self._site, self._election, self._post = site, election, post
+        self._refusal = ""
         self._seat: Seat | None = None
         self._events: list[Event] = []
         self._commands: list[Command] = []
@@ -100,18 +101,29 @@ class Follower:
                     if isinstance(error, ConnectionRefusedError) and seat == served:
                         self._election.found_dead(seat)
                 else:
-                    served, self.trouble = seat, "the planner does not take this instance"
+                    served, self.trouble = seat, "lost the planner; an order under way may stand"
                     self._serve(link, seat)
             time.sleep(_RETRY)
 
     def _serve(self, link: Link, seat: Seat) -> None:
+        def deliver(items: list[Any]) -> None:
+            if items and isinstance(items[0], Refusal):
+                if items[0].cause != self._refusal:
+                    log.error("%s", items[0].cause)
+                self.trouble = self._refusal = items[0].cause
+                link.close()
+            else:
+                self._post(partial(self._receive, link, seat, items))
+
         link.send([Hello(self._site, self._election.error)])
-        link.run(lambda items: self._post(partial(self._receive, link, seat, items)))
+        link.run(deliver)
         self._post(lambda _: self.drop(link))
 
     def _receive(self, link: Link, seat: Seat, items: list[Any], now: float) -> None:
         if link is not self.link:
-            if link.heard:  # it was dropped
+            # A planner that was paused may greet us after its term, even while we plan.
+            if link.heard or self._election.planner not in (seat, None):
+                link.close()
                 return
             log.info("following the planner at %s", seat.site)
             self.link, self._seat, self._events = link, seat, list(self.offers.values())

@@ -36,6 +36,13 @@ class Hello:
 
 
 @dataclass(frozen=True, slots=True)
+class Refusal:
+    """The planner's only frame to an instance that it does not take."""
+
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
 class Request:
     """A request to the API, passed on to the planner."""
 

@@ -6,10 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from ryu_psr.control.messages import Command, Connected, Disconnected, Event, Offered, Release, Take
 
 _TERM_SHIFT = 28
-
-
-def term_of(generation: int) -> int:
-    return generation >> _TERM_SHIFT
+_GENERATIONS = 2**64  # a switch compares them on a circle
 
 
 class Masters:
@@ -20,7 +17,7 @@ class Masters:
 
     def __init__(self, term: int, preferred: Callable[[int], Sequence[str]]) -> None:
         self.master: dict[int, str] = {}
-        self.superseded = False  # whether a switch has heard from a later planner
+        self.later_term = 0  # one that a switch has heard of, if any
         self._term, self._generation = term, term << _TERM_SHIFT
         self._preferred = preferred
         self._offers: defaultdict[int, set[str]] = defaultdict(set)
@@ -36,7 +33,9 @@ class Masters:
                 del self.master[dpid]
                 self._serving.discard(dpid)
             if isinstance(event, Offered):
-                self.superseded |= term_of(event.generation) > self._term
+                ahead = (event.generation - ((self._term + 1) << _TERM_SHIFT)) % _GENERATIONS
+                if ahead < _GENERATIONS // 2:
+                    self.later_term = max(self.later_term, self._term + 1 + (ahead >> _TERM_SHIFT))
                 self._offers[dpid].add(site)
             else:
                 self._offers[dpid].discard(site)
@@ -64,12 +63,12 @@ class Masters:
                 if dpid in self._known:
                     self._known.remove(dpid)
                     lost.append(Disconnected(dpid))
-            elif new != old and not self.superseded:
+            elif new != old and not self.later_term:
                 self._serving.discard(dpid)
                 self.master[dpid] = new
                 self._generation += 1
                 self._outbox += [(old, Release(dpid))] if old else []
-                self._outbox.append((new, Take(dpid, self._generation)))
+                self._outbox.append((new, Take(dpid, self._generation % _GENERATIONS)))
         return lost
 
     def route(self, commands: Iterable[Command]) -> dict[str, list[Command]]:

@@ -22,12 +22,13 @@ from ryu_psr.model import InputError, Network
 from ryu_psr.service.runtime import Runtime
 from ryu_psr.store.etcd import EtcdStore, Term
 from ryu_psr.store.gateway import Gateway
+from ryu_psr.web.guard import is_loopback
 
 log = logging.getLogger("ryu_psr")
 
 _HEARTBEAT = 0.25
 _GREETINGS = 32  # connections that have yet to show the secret
-_UNFIT_PAUSE = 3
+_CUT_OFF_SECONDS = 5
 
 
 class Member:
@@ -46,11 +47,11 @@ class Member:
         self._network, self._path, self._site, self._post = network, path, site, post
         self._gateway = partial(Gateway, location, network.settings.etcd)
         etcd = self._gateway(timeout=1)
-        self._listener = _listen(peer, etcd.members[0])
+        self._listener = _listen(peer, etcd.members)
         self._election = Election(etcd, site, self._address, self._take_over, self._step_down)
         self._follower = Follower(site, self._election, post)
         self._planner: Planner | None = None
-        self._beat_at = -math.inf
+        self._beat_at = self._in_touch_at = -math.inf
         self._unfit: str | None = None
         self.app = create_front(self.ask, self._troubles, lambda: self._planner is not None, token)
         self._election.start()
@@ -67,7 +68,9 @@ class Member:
             self._planner.hear(self._site, event, now)
 
     def step(self, now: float) -> list[Command]:
-        if self._planner and self._planner.masters.superseded:
+        if self._planner and (later := self._planner.masters.later_term):
+            log.warning("a switch has heard of term %d, which is later than ours", later)
+            self._election.least_term = later + 1
             self._election.found_dead(self._planner.seat)
             self._become(None, now)
         commands = self._follower.step()
@@ -97,7 +100,7 @@ class Member:
         return planner.answer(request) if planner else self._follower.ask(request)
 
     def _troubles(self) -> list[str]:
-        return list(filter(None, (self._follower.trouble, self._election.error, self._unfit)))
+        return list(filter(None, (self._unfit, self._election.error, self._follower.trouble)))
 
     def _beat(self, now: float) -> None:
         # After a stall of our own, the others' frames may simply be unread.
@@ -109,6 +112,13 @@ class Member:
                 link.heard = now
             elif now > link.heard + SILENCE:
                 planner.lose(link, now) if planner else follower.drop(link)
+        self._election.alive_at = now
+        if not (planner and planner.cut_off):
+            self._in_touch_at = now
+        elif now > self._in_touch_at + _CUT_OFF_SECONDS:
+            log.error("this instance reaches no other and no switch, so it stops planning")
+            self._election.found_dead(planner.seat, sit_out=True)
+            self._become(None, now)
         if planner:
             planner.review(self._election.error, now)
 
@@ -123,14 +133,15 @@ class Member:
             log.error("%s\nplanning with the file as this instance last read it", error)
         try:
             runtime = Runtime(self._network, EtcdStore(self._gateway(timeout=3), term))
-        except InputError as error:
-            log.error("cannot plan: %s", error)
+            planner = Planner(runtime, self._path, term.number, seat)
+        except Exception as error:  # whatever it is, the lease must not be held in vain
+            if str(error) != self._unfit:
+                log.error("cannot plan: %s", error, exc_info=not isinstance(error, InputError))
             self._unfit = str(error)
-            time.sleep(_UNFIT_PAUSE)
-            self._election.found_dead(seat)
+            self._election.found_dead(seat, sit_out=True)
             return
         self._unfit = None
-        self._post(partial(self._become, Planner(runtime, self._path, term.number, seat)))
+        self._post(partial(self._become, planner))
 
     def _step_down(self) -> None:
         self._post(partial(self._become, None))
@@ -188,18 +199,29 @@ class Member:
             pending.pop()()
 
 
-def _listen(address: tuple[str, int] | None, etcd: tuple[str, int]) -> socket.socket:
+def _listen(address: tuple[str, int] | None, etcd: list[tuple[str, int]]) -> socket.socket:
     """By default on a free port of the address from which etcd is reached."""
+    host, port = address or (_own_address(etcd), 0)
+    if host in ("0.0.0.0", "::"):
+        raise InputError("RYU_PSR_PEER: give an address at which the others can reach this one")
+    if address is None and is_loopback(host):
+        log.info("only instances on this machine can reach this one; RYU_PSR_PEER changes that")
     try:
-        if address is None:
-            family, kind, _, _, target = socket.getaddrinfo(*etcd, type=socket.SOCK_DGRAM)[0]
-            with socket.socket(family, kind) as probe:
-                probe.connect(target)  # sends nothing
-                address = probe.getsockname()[0], 0
-        if address[0] in ("0.0.0.0", "::"):
-            raise InputError("RYU_PSR_PEER: give an address at which the others can reach this one")
-        family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
-        return socket.create_server(address, family=family)
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
     except OSError as error:
         cause = error.strerror or error
         raise InputError(f"RYU_PSR_PEER: cannot listen for the other instances: {cause}") from None
+
+
+def _own_address(etcd: list[tuple[str, int]]) -> str:
+    hosts = []
+    for member in etcd:
+        with suppress(OSError, UnicodeError):
+            family, kind, _, _, target = socket.getaddrinfo(*member, type=socket.SOCK_DGRAM)[0]
+            with socket.socket(family, kind) as probe:
+                probe.connect(target)  # sends nothing
+                hosts.append(str(probe.getsockname()[0]))
+    if not hosts:
+        raise InputError("controller.state: no route leads to any of etcd's hosts")
+    return min(hosts, key=is_loopback)

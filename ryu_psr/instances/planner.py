@@ -1,5 +1,6 @@
 """The instance that plans, for the length of one term. It runs the core for all."""
 
+import gc
 import logging
 import threading
 import time
@@ -10,7 +11,7 @@ from typing import Any
 
 from ryu_psr.control.messages import Command, Event
 from ryu_psr.instances.election import Seat
-from ryu_psr.instances.link import Hello, Link, Reply, Request
+from ryu_psr.instances.link import Hello, Link, Refusal, Reply, Request
 from ryu_psr.instances.masters import Masters
 from ryu_psr.service.desk import Desk
 from ryu_psr.service.runtime import Runtime
@@ -31,9 +32,14 @@ class Planner:
         self.links: dict[Link, Hello] = {}
         self._term, self._core, self._app = term, runtime.core, create_app(self.desk)
         self._ranking = self._core.siting.ranking
-        self._refused: set[str] = set()
+        self._had_peers = False
         stored = self._core.siting.sites
         self._last_seen = dict.fromkeys((stored and stored.wishes.sites) or (), time.monotonic())
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether it has lost all the others, and has no switch either."""
+        return self._had_peers and not (self.links or self.masters.master)
 
     def hear(self, site: str, event: Event, now: float) -> None:
         self._tell(self.masters.receive(site, event), now)
@@ -96,22 +102,25 @@ class Planner:
             link.close()
         self.desk.close()
         self.runtime.close()
+        gc.unfreeze()  # or this term's core would stay for good
 
     def _greet(self, link: Link, hello: Hello) -> None:
         if link not in self.links:
             if hello.site in (self.seat.site, *(other.site for other in self.links.values())):
-                if hello.site not in self._refused:
-                    log.error("a second instance says it stands at %s: refusing it", hello.site)
-                self._refused.add(hello.site)
-                link.close()
+                cause = f"RYU_PSR_SITE: another instance stands at {hello.site} already"
+                link.send([Refusal(cause)])
                 return
+            self._had_peers = True
             log.info("the instance at %s has joined", hello.site)
-            self._refused.discard(hello.site)
             link.send([Hello(self.seat.site)])
         self.links[link] = hello
 
     def _reply(self, link: Link, request: Request) -> None:
-        link.send([self.answer(request)])
+        reply = Reply(request.number, 500, "application/json", b'{"errors": ["an internal error"]}')
+        try:
+            reply = self.answer(request)
+        finally:
+            link.send([reply])
 
     def _preferred(self, dpid: int) -> Sequence[str]:
         return self._core.siting.ranking.get(dpid, ())

@@ -70,6 +70,10 @@ class Etcd:
             self.stop()
             raise LabError(f"etcd did not start:\n{log.read_text()}")
 
+    def pause(self, *, paused: bool = True) -> None:
+        assert self._process
+        self._process.send_signal(signal.SIGSTOP if paused else signal.SIGCONT)
+
     def stop(self) -> None:
         if self._process:
             self._process.kill()

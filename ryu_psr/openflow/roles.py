@@ -46,6 +46,8 @@ class SharedChannel(Channel):
             if message.xid == self._asked and error != _STALE:
                 cause = decoding.error(message)
                 log.error("switch %016x cannot serve a cluster: %s", self.datapath.id, cause)
+                if self._taking:
+                    self.close()  # so that a backup is tried
                 return None
             if message.xid == self._asked or (error == _IS_SLAVE and self.connected):
                 self._stand_by()

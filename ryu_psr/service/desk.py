@@ -95,6 +95,7 @@ class Desk:
         threading.Thread(target=reload, name="reload", daemon=True).start()
 
     def close(self) -> None:
+        self._worker.cancel()
         self._worker.close()
 
     def _fixed_settings(self) -> dict[str, Any]:

@@ -31,7 +31,7 @@ class Worker:
     def call(self, job: Callable[[], T], timeout: float) -> T:
         """What `job` returns, or the InputError that it raises. Raises WorkerError."""
         try:
-            if self._process is None or self._process.poll() is not None:
+            if not self._cancelled and (self._process is None or self._process.poll() is not None):
                 self._start()
             if self._cancelled:
                 raise EOFError
@@ -41,6 +41,8 @@ class Worker:
                 result, error = pickle.load(stream)
         except (OSError, EOFError, pickle.UnpicklingError) as trouble:
             status = self.close()
+            if self._cancelled:
+                raise WorkerError("the worker process was stopped") from None
             if isinstance(trouble, TimeoutError):
                 raise WorkerError(f"the worker process took over {timeout:g} s") from None
             cause = (

@@ -2,7 +2,8 @@
 
 version              the format
 term                 grows with each election; every write checks its revision
-planner              who holds the term, under a lease
+writes               counts the writes of the term
+    planner              who holds the term, under a lease
 records/KEY          a text, or a pointer to the pieces of a long one
 pieces/HASH/ID/N
 """
@@ -24,6 +25,11 @@ class Term(NamedTuple):
     number: int
     revision: int
 
+    def fence(self, etcd: Gateway) -> list[Json]:
+        """What holds until the next term. Revisions alone repeat in an etcd that was wiped."""
+        same = etcd.compares("term", "EQUAL", b"%d" % self.number)
+        return [etcd.at_revision("term", self.revision), same]
+
 
 def check_version(etcd: Gateway) -> None:
     if (found := etcd.get("version")) is not None and found[0] != b"%d" % VERSION:
@@ -32,14 +38,15 @@ def check_version(etcd: Gateway) -> None:
         raise StoreError(f"{etcd.location}: holds another program's keys; name another prefix")
 
 
-def begin_term(etcd: Gateway, *more: Json) -> Term | None:
+def begin_term(etcd: Gateway, *more: Json, least: int = 0) -> Term | None:
     """Start a new term, along with `more`, unless there is a planner or another was quicker."""
     check_version(etcd)
     text, fields = etcd.get("term") or (b"0", {"mod_revision": 0})
     # The clock keeps terms growing even if etcd is wiped or restored, which its revisions do not.
-    number = max(int(text) + 1 if text.isdigit() else 0, int(time.time()))
+    number = max(int(text) + 1 if text.isdigit() else 0, int(time.time()), least)
     marks = etcd.put("version", b"%d" % VERSION), etcd.put("term", b"%d" % number)
-    revision = etcd.change({"planner": 0, "term": int(fields["mod_revision"])}, [*marks, *more])
+    vacant = [etcd.at_revision("planner", 0), etcd.at_revision("term", int(fields["mod_revision"]))]
+    revision = etcd.change(vacant, [*marks, etcd.put("writes", b"%020d" % 0), *more])
     return None if revision is None else Term(number, revision)
 
 
@@ -50,14 +57,16 @@ class EtcdStore:
         self._etcd, self._term = etcd, term
         self.location = etcd.location
         self._pieced: set[str] = set()
-        self._writes = 0
+        self._writes = self._commits = 0
 
     def load(self) -> dict[str, str]:
         texts = {}
         for key, value in self._etcd.under("records"):
             if value.startswith(_POINTER):
                 self._pieced.add(key)
-                value = b"".join(piece for _, piece in self._etcd.under(value[1:].decode()))
+                value = b"".join(
+                    piece for _, piece in self._etcd.under(value[1:].decode(errors="replace"))
+                )
             texts[key] = value.decode(errors="replace")
         return texts
 
@@ -92,5 +101,9 @@ class EtcdStore:
             yield etcd.delete(f"{pieces}/", up_to=folder), 0
 
     def _commit(self, operations: list[Json]) -> None:
-        if self._etcd.change({"term": self._term.revision}, operations) is None:
+        # A write that timed out may still be on its way. It must not land on a later one.
+        etcd, self._commits = self._etcd, self._commits + 1
+        in_order = etcd.compares("writes", "LESS", b"%020d" % (self._commits + 1))
+        operations = [*operations, etcd.put("writes", b"%020d" % self._commits)]
+        if etcd.change([*self._term.fence(etcd), in_order], operations) is None:
             raise StoreError(f"{self._etcd.location}: another instance has taken over")

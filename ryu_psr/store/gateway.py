@@ -4,7 +4,7 @@ import base64
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import requests
 from etcd3gw.client import Etcd3Client
@@ -72,14 +72,18 @@ class Gateway:
                 return
             start = f"{folder}/{key}\0"
 
-    def change(self, unchanged: dict[str, int], operations: Sequence[Json]) -> int | None:
-        """Run `operations` if each key still has that revision, 0 if absent. Give the new one."""
-        compare = [
-            {"key": self._key(key), "target": "MOD", "result": "EQUAL", "mod_revision": revision}
-            for key, revision in unchanged.items()
-        ]
-        answer = self.post("kv/txn", {"compare": compare, "success": list(operations)})
+    def change(self, conditions: Sequence[Json], operations: Sequence[Json]) -> int | None:
+        """Run `operations` if all `conditions` hold, and give the new revision."""
+        answer = self.post("kv/txn", {"compare": list(conditions), "success": list(operations)})
         return int(answer["header"]["revision"]) if answer.get("succeeded") else None
+
+    def at_revision(self, key: str, revision: int) -> Json:
+        """A key that is absent has revision 0."""
+        return {"key": self._key(key), "target": "MOD", "result": "EQUAL", "mod_revision": revision}
+
+    def compares(self, key: str, result: Literal["EQUAL", "LESS"], value: bytes) -> Json:
+        encoded = base64.b64encode(value).decode()
+        return {"key": self._key(key), "target": "VALUE", "result": result, "value": encoded}
 
     def put(self, key: str, value: bytes, lease: int = 0) -> Json:
         fields = {"key": self._key(key), "value": base64.b64encode(value).decode(), "lease": lease}

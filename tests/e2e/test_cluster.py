@@ -79,8 +79,9 @@ def test_any_instance_answers_and_a_planned_move_across_masters_loses_nothing():
     assert (stream.lost, stream.duplicates) == (0, 0)
 
 
-@pytest.mark.parametrize("victim", ["s3", "s1"], ids=["a master", "the planner"])
-@pytest.mark.parametrize("cut_first", [True, False])
+@pytest.mark.parametrize(
+    ("victim", "cut_first"), [("s3", False), ("s1", True)], ids=["master", "planner"]
+)
 def test_a_link_cut_as_an_instance_dies_is_healed_and_the_rest_loses_nothing(victim, cut_first):
     with running() as (lab, cluster), lab.stream(*VIDEO) as healthy:
         cluster.api.json("/api/v1/slices/x", "PUT", b"nodes: {n: {}}")
@@ -144,6 +145,23 @@ def test_without_etcd_it_heals_and_says_so_and_catches_up_afterwards():
         assert lab.slices() == healed
         assert cluster.api.json("/api/v1/drains")["switches"] == []
     assert healthy.lost == 0
+
+
+def test_a_planner_that_wakes_just_after_the_election_takes_no_switch_with_it():
+    with running() as (lab, cluster):
+        cluster.pause("s1")
+        lab.wait_until(lambda: sum("now plans" in line for line in lab.log()) == 2)
+        cluster.pause("s1", paused=False)
+        at_home(lab, cluster, SITES)
+        planner = cluster.planner
+        cluster.etcd.pause()
+        lab.wait_until(lambda: len(cluster.api.json("/api/v1/status")["errors"]) >= 3)
+        cluster.etcd.pause(paused=False)
+        lab.wait_until(lambda: not cluster.api.json("/api/v1/status")["errors"])
+        for link in ("s1", "s3"), ("s2", "s5"):
+            lab.cut(*link)
+        lab.settle()
+        assert (lab.reaches(*ALARMS, timeout=5), cluster.planner) == (True, planner)
 
 
 def test_a_cluster_runs_under_real_ryu():

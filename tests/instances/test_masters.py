@@ -56,4 +56,10 @@ def test_a_planner_that_hears_of_a_later_one_takes_nothing_back():
     old, new = serving(5), serving(6)
     old.route([])
     old.receive("b", Offered(1, generations(new)[0]))
-    assert (old.superseded, old.route([Echo(1)])) == (True, {})
+    assert (old.later_term, old.route([Echo(1)])) == (6, {})
+
+
+def test_generations_are_compared_on_a_circle():
+    masters = serving(5)
+    masters.receive("a", Offered(1, 2**64 - 2))
+    assert not masters.later_term

@@ -49,16 +49,16 @@ def test_an_earlier_term_cannot_write(etcd):
 def test_terms_grow_even_when_etcd_is_wiped(etcd, monkeypatch):
     monkeypatch.setattr("ryu_psr.store.etcd.time.time", lambda: 1000)
     assert [begin_term(etcd).number for _ in range(2)] == [1000, 1001]
-    etcd.change({}, [etcd.delete("term")])
+    etcd.change([], [etcd.delete("term")])
     monkeypatch.undo()
     assert begin_term(etcd).number > 1001
 
 
 def test_a_store_that_is_newer_in_use_or_away_is_refused(etcd):
-    etcd.change({}, [etcd.put("planner", b"[]")])
+    etcd.change([], [etcd.put("planner", b"[]")])
     with pytest.raises(StoreError, match="in use by a controller"):
         open_store(URL)
-    etcd.change({}, [etcd.put("version", b"2")])
+    etcd.change([], [etcd.put("version", b"2")])
     with pytest.raises(StoreError, match="format 2 is newer"):
         open_store(URL)
     with pytest.raises(StoreError, match="unreachable: Connection refused"):
@@ -113,3 +113,23 @@ def test_credentials_are_shown_again_after_etcd_restarts(tmp_path):
         server.start()
         store.save({"k": "v"}, durable=True)
         assert store.load() == {"k": "v"}
+
+
+def test_a_write_that_arrives_late_does_not_undo_a_later_one(etcd, monkeypatch):
+    store, post, sent = open_store(URL), Gateway.post, []
+    monkeypatch.setattr(
+        Gateway, "post", lambda self, *asked: sent.append(asked) or post(self, *asked)
+    )
+    store.save({"k": "first"}, durable=True)
+    store.save({"k": "second"}, durable=True)
+    assert not etcd.post(*sent[0]).get("succeeded")
+    assert store.load() == {"k": "second"}
+
+
+def test_a_term_from_before_a_wipe_cannot_write():
+    with Etcd():
+        old = open_store(URL)
+    with Etcd():
+        begin_term(Gateway(URL, EtcdAccess(), timeout=30), least=2**34)
+        with pytest.raises(StoreError, match="taken over"):
+            old.save({"k": "old"}, durable=True)

@@ -42,10 +42,18 @@ class Siting:
                 update_controllers,
                 replace(network, slices={}),
                 damage,
-                self.sites,
+                self.sites if not self._idle(state) else None,
                 sites=self.processes or None,
                 time_limit=network.settings.time_limit_s,
             )
+
+    def _idle(self, state: State) -> bool:
+        """Whether an instance on a working switch serves none, and by default it would."""
+        wishes, switches = state.settings.placement, state.substrate.switches
+        if self.sites is None or wishes.clusters or wishes.clustering or wishes.hops:
+            return False
+        failed = {switches[switch].name for switch in state.damage.switches}
+        return bool(self.processes - failed - set(self.sites.controllers))
 
     def take(self, sites: Sites | None, state: State) -> None:
         self.job = None
