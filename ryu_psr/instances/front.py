@@ -38,7 +38,6 @@ def create_front(
     def healthz() -> dict[str, Any]:
         return {"alive": True}
 
-    @app.route("/", defaults={"path": ""})
     @app.route("/<path:path>", methods=["GET", "POST", "PUT", "DELETE"])
     def pass_on(path: str) -> Response | tuple[dict[str, Any], int]:
         if path == "metrics" and not plans():

@@ -9,6 +9,7 @@ from werkzeug.exceptions import Forbidden, Unauthorized
 
 from ryu_psr.files.network import read_token
 from ryu_psr.model import InputError, Settings
+from ryu_psr.web.dashboard import dashboard
 
 _OPEN = "/healthz", "/readyz"
 
@@ -32,7 +33,7 @@ def required_token(settings: Settings) -> str | None:
 
 def check(request: Request, token: str | None) -> None:
     """Raise the HTTP error that a request deserves, if any."""
-    if request.path in _OPEN:
+    if request.path in _OPEN or request.blueprint == dashboard.name:
         return
     origin = request.headers.get("Origin")
     if origin is not None and origin.partition("://")[2] != request.host:

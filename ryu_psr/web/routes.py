@@ -16,6 +16,7 @@ from ryu_psr.service.desk import Desk
 from ryu_psr.service.worker import WorkerError
 from ryu_psr.store import StoreError
 from ryu_psr.web import guard, query
+from ryu_psr.web.dashboard import dashboard
 from ryu_psr.web.metrics import registry
 from ryu_psr.web.orders import add_orders
 from ryu_psr.web.server import LARGEST_BODY, waiting_room
@@ -50,11 +51,12 @@ def description() -> dict[str, Any]:
 
 
 def guarded_app(token: str | None) -> Flask:
-    """An application with no routes yet."""
+    """An application with only the dashboard's files so far."""
     app = Flask(__name__, static_folder=None)
     app.json = _InOrder(app)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_BODY
     app.before_request(lambda: guard.check(request, token))
+    app.register_blueprint(dashboard)
 
     @app.errorhandler(HTTPException)
     def refusal(error: HTTPException) -> tuple[dict[str, Any], int, dict[str, str]]:
