@@ -1,17 +1,30 @@
 """`ryu-psr demo`."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
-from ryu_psr.cli.lab import Controllers, Datapath, DatapathOption, running_lab
+from ryu_psr.cli.lab import (
+    Controllers,
+    DashboardPort,
+    Datapath,
+    DatapathOption,
+    open_prompt,
+    running_lab,
+)
 from ryu_psr.cli.options import Json
 from ryu_psr.cli.output import parts, print_json, print_line, print_slices
 
 
 def demo(
-    datapath: DatapathOption = Datapath.USER, controllers: Controllers = 1, as_json: Json = False
+    datapath: DatapathOption = Datapath.USER,
+    controllers: Controllers = 1,
+    stay: Annotated[
+        bool, typer.Option("--stay", help="Serve the dashboard, and end at the Mininet prompt.")
+    ] = False,
+    dashboard_port: DashboardPort = 0,
+    as_json: Json = False,
 ) -> None:
     """Break a 24-switch network under real traffic, and watch it heal.
 
@@ -19,6 +32,10 @@ def demo(
     """
     from ryu_psr.lab.demo import DISASTER, NETWORK, busiest_link, measure
 
+    if stay and as_json:
+        raise typer.BadParameter("--stay opens a prompt, so it cannot go with --json")
+    if dashboard_port and not stay:
+        raise typer.BadParameter("--dashboard-port needs --stay")
     say: Callable[[str], None] = (lambda _: None) if as_json else print_line
     failures: list[dict[str, Any]] = []
 
@@ -28,7 +45,7 @@ def demo(
         for line in _report(failures[-1]):
             say(line)
 
-    with running_lab(NETWORK, datapath, say, controllers) as lab:
+    with running_lab(NETWORK, datapath, say, controllers, dashboard_port if stay else None) as lab:
         slices = lab.slices()
         if not as_json:
             print_slices(slices)
@@ -54,14 +71,18 @@ def demo(
             for line in _stage_report(stage):
                 say(line)
 
-    kept = all(stage["carrying"] == stage["promised"] for stage in stages)
-    healed = all(stream["flowing"] for failure in failures for stream in failure["streams"])
-    if as_json:
-        print_json({"healed": healed, "failures": failures, "slices": slices, "stages": stages})
-    else:
+        kept = all(stage["carrying"] == stage["promised"] for stage in stages)
+        healed = all(stream["flowing"] for failure in failures for stream in failure["streams"])
         say("")
         say("Every stage went as planned." if kept else "A stage did not go as planned.")
         say("All traffic came back." if healed else "Some traffic did not come back.")
+        if stay:
+            say("")
+            say("The network and its dashboard stay up until you leave this prompt.")
+            open_prompt(lab)
+
+    if as_json:
+        print_json({"healed": healed, "failures": failures, "slices": slices, "stages": stages})
     raise typer.Exit(0 if healed and kept else 1)
 
 

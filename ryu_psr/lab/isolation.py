@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ryu_psr.lab.keeper import KEEPER, MARK, MOUNT_SYSFS, UNSHARE, network_namespace
+from ryu_psr.lab.keeper import KEEPER, LISTEN, MARK, MOUNT_SYSFS, UNSHARE, network_namespace
 from ryu_psr.lab.system import LabError, require_programs, search_path
 
 _AS_USER = ["--user", "--map-root-user"]
@@ -17,11 +17,12 @@ def is_isolated() -> bool:
     return MARK in os.environ and os.environ[MARK] == network_namespace()
 
 
-def isolate() -> None:
+def isolate(listen: int | None = None) -> None:
     """Start this program again, from its first line, inside fresh namespaces.
 
     There the call returns at once. When the program ends, in whatever way, the kernel removes
-    every process, interface and mount that it made.
+    every process, interface and mount that it made. `listen` is a port outside for `relay_to`,
+    or 0 for any that is free.
     """
     if is_isolated():
         return
@@ -33,21 +34,21 @@ def isolate() -> None:
             "the lab needs namespaces of its own, and cannot restart this program in them; "
             f"start it there: python -m ryu_psr.lab {program}"
         )
-    exec_isolated([sys.executable, *sys.orig_argv[1:]])
+    exec_isolated([sys.executable, *sys.orig_argv[1:]], listen)
 
 
-def exec_isolated(command: Sequence[str]) -> NoReturn:
+def exec_isolated(command: Sequence[str], listen: int | None = None) -> NoReturn:
     """Replace this process with `command`, run in fresh namespaces."""
     require_programs()
-    launcher = _launcher()
+    launcher = _launcher([] if listen is None else [f"{LISTEN}{listen}"])
     sys.stdout.flush()
     sys.stderr.flush()
     os.execve(launcher[0], [*launcher, "--", *command], os.environ | {"PATH": search_path()})
 
 
-def _launcher() -> list[str]:
+def _launcher(options: list[str]) -> list[str]:
     """The way into the namespaces that takes the least privilege."""
-    keeper = [*KEEPER, "outside"]
+    keeper = [*KEEPER, "outside", *options]
     root = os.geteuid() == 0
     if root and not _obstacle([]):
         return keeper

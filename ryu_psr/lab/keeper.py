@@ -1,12 +1,13 @@
 """The two processes that stand between the user and an isolated program.
 
-    keeper.py outside [UNSHARE OPTION...] -- COMMAND
+    keeper.py outside [--listen=PORT] [UNSHARE OPTION...] -- COMMAND
       unshare
         keeper.py inside PIPE COMMAND       process 1: the kernel ends all others with it
           COMMAND
 
 `unshare` ignores SIGINT and SIGTERM, and so does any process 1. A pipe therefore carries signals
-past both, and its closing tells the inside that the outside was killed.
+past both, and its closing tells the inside that the outside was killed. With --listen, COMMAND
+inherits a socket that listens on the machine's own loopback.
 
 This file runs by path, perhaps under sudo, so it imports only the standard library.
 """
@@ -14,12 +15,15 @@ This file runs by path, perhaps under sudo, so it imports only the standard libr
 import os
 import resource
 import signal
+import socket
 import subprocess
 import sys
 import threading
 from pathlib import Path
 
 MARK = "RYU_PSR_NAMESPACE"
+LISTEN = "--listen="
+LISTENER = "RYU_PSR_LISTENER"  # holds the socket's file descriptor
 # The namespace has its own /dev/shm, which goes with it however the program ends.
 OVS_FOLDER = "/dev/shm/openvswitch"
 OVS_VARIABLES = dict.fromkeys(
@@ -40,12 +44,26 @@ def _exit_status(returncode: int) -> int:
     return 128 - returncode if returncode < 0 else returncode
 
 
+def _listener(port: int) -> int:
+    try:
+        return socket.create_server(("127.0.0.1", port)).detach()
+    except OSError as error:
+        cause = os.strerror(error.errno or 0)
+        sys.exit(f"the dashboard cannot listen on 127.0.0.1:{port}: {cause}")
+
+
 def _outside(options: list[str], command: list[str]) -> int:
+    handed_down = []
+    # It is made here, and not by the caller, because sudo closes what it inherits.
+    if options and options[0].startswith(LISTEN):
+        handed_down.append(_listener(int(options.pop(0).removeprefix(LISTEN))))
+        os.environ[LISTENER] = str(handed_down[0])
     awaited = {signal.SIGCHLD, *_RELAYED}
     signal.pthread_sigmask(signal.SIG_BLOCK, awaited)
     theirs, ours = os.pipe()
     unshare = subprocess.Popen(
-        [*UNSHARE, *options, *KEEPER, "inside", str(theirs), *command], pass_fds=[theirs]
+        [*UNSHARE, *options, *KEEPER, "inside", str(theirs), *command],
+        pass_fds=[theirs, *handed_down],
     )
     while unshare.poll() is None:
         received = signal.sigwaitinfo(awaited)

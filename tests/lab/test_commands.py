@@ -55,7 +55,10 @@ def test_the_topology_works_in_plain_mininet(tmp_path):
 
 @pytest.mark.lab
 def test_the_demo_shows_each_failure_healing(tmp_path):
-    shown = succeeds("-m", "ryu_psr", "demo", cwd=tmp_path)
+    shown = succeeds("-m", "ryu_psr", "demo", "--stay", stdin="slices\n", cwd=tmp_path)
+    shown, stayed = shown.split("\nThe network and its dashboard stay up")
+    assert "The dashboard is at http://127.0.0.1:" in shown
+    assert "emergency: up" in stayed
     assert shown.count("Starting the controller and 24 switches") == 1
     cut, kill = shown.split("Cut the link")[1].split("Kill switch s12")
     for part in (cut, kill):
