@@ -4,6 +4,7 @@ Each command imports what it needs when it runs, so that `--help` answers at onc
 """
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -26,6 +27,8 @@ from ryu_psr.cli.recover import recover
 from ryu_psr.cli.schema import schema
 from ryu_psr.cli.status import cluster, events, repairs, status
 from ryu_psr.model import InputError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     add_completion=False,
@@ -93,4 +96,15 @@ def main(arguments: list[str] | None = None) -> None:
         print_problems(error.problems)
         sys.exit(2)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(_INTERRUPTED)
+
+
+def program() -> None:
+    """`main` as a process. After Ctrl-C it does not wait for a solver to wind down."""
+    try:
+        main()
+    except SystemExit as exit_:
+        if exit_.code == _INTERRUPTED:
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
+        raise

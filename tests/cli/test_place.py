@@ -5,6 +5,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+import ryu_psr as psr
 from ryu_psr.bench.placement import barbell, bridgeless
 from tests.cli.test_offline_commands import USNET
 from tests.sites import wired
@@ -87,3 +88,9 @@ def test_the_papers_graphs_have_their_shape():
     bells = graph(barbell(5, 4, 0))
     assert (len(bells), nx.diameter(bells), nx.edge_connectivity(bells)) == (16, 6, 2)
     assert not nx.has_bridges(graph(bridgeless(wired(nx.balanced_tree(2, 3)), 0)))
+
+
+def test_leaders_that_cannot_reach_each_other_are_unmet():
+    islands = psr.load_network({"version": 1, "substrate": {"switches": {"a": {}, "b": {}}}})
+    sites = psr.place_controllers(islands, clusters=[["a", "b"], ["a"], ["b"]])
+    assert sites.unmet == ("no path, and so no cost, between the leaders a and b",)

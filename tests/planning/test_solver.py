@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
+from ryu_psr.lab.system import poll
 from ryu_psr.planning.paths import cheapest_path
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
@@ -60,7 +61,8 @@ def test_ctrl_c_ends_the_search_whichever_thread_the_signal_reaches(receiver):
     finally:
         signal.signal(signal.SIGINT, handler)
     assert not run.expired
-    assert threading.active_count() <= threads + 1  # the callback's thread may stay listed
+    # The callback's thread may stay listed.
+    assert poll(lambda: threading.active_count() <= threads + 1, timeout=10)
 
 
 def test_no_solution_is_a_proof_too():

@@ -1,14 +1,16 @@
 """One placement, from the wishes to the result."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
 from ryu_psr.model import Damage, Sites, Substrate
 from ryu_psr.model.embedding import plain
 from ryu_psr.model.network import PlacementSettings
-from ryu_psr.model.sites import Cluster, Peers
+from ryu_psr.model.sites import Cluster, Peers, abridged
 from ryu_psr.planning.placement import clep, exact, fast, homes, incumbents
 from ryu_psr.planning.placement.atlas import Atlas, Indices
 from ryu_psr.planning.placement.candidacy import seats
@@ -56,7 +58,7 @@ def place(
         homes=assigned,
         peerings=_peerings(election, outcome.leaders),
         cost=cost,
-        unmet=tuple(homes.shortfalls(election, assigned)),
+        unmet=(*homes.shortfalls(election, assigned), *_parted(election, outcome.leaders)),
         method=method,
         optimal=outcome.optimal,
         bound=cost if outcome.optimal else min(cost, plain(outcome.bound)),
@@ -73,6 +75,19 @@ def _peerings(election: Election, leaders: Indices) -> tuple[Peers, ...]:
         Peers((names[a], names[b]), plain(election.delay[a, b]))
         for a, b in np.argwhere(np.triu(talks, 1)).tolist()
     )
+
+
+def _parted(election: Election, leaders: Indices) -> Iterator[str]:
+    """The leaders of overlapping clusters need to talk. The cost leaves out those that cannot."""
+    atlas, leaders_at = election.atlas, defaultdict(set)
+    for seat, leader in zip(election.seats, leaders.tolist(), strict=True):
+        for switch in seat.members.tolist():
+            leaders_at[switch].add(leader)
+    pairs = {pair for group in leaders_at.values() for pair in combinations(sorted(group), 2)}
+    apart = [(a, b) for a, b in sorted(pairs) if atlas.part[a] != atlas.part[b]]
+    if apart:
+        shown = [f"{atlas.names[a]} and {atlas.names[b]}" for a, b in apart]
+        yield f"no path, and so no cost, between the leaders {abridged(shown)}"
 
 
 def _roles(sites: Sites) -> object:

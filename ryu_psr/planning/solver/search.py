@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -31,6 +32,12 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self._run.report(self._describe(self.objective_value, self.best_objective_bound))
 
 
+def _stop(solver: cp_model.CpSolver, search: Future[Any]) -> None:
+    while not search.done():
+        solver.stop_search()
+        wait([search], timeout=0.01)
+
+
 def solve(
     model: cp_model.CpModel, run: Run, describe: Describe | None = None, **parameters: object
 ) -> Answer:
@@ -48,17 +55,17 @@ def solve(
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
     # Python takes signals only between its own instructions, so the search gets another thread.
-    with ThreadPoolExecutor(1) as thread:
-        search = thread.submit(solver.solve, model, describe and _Reporter(run, describe))
-        try:
-            # A signal that reaches another thread does not wake this one, so it wakes itself.
-            while not search.done():
-                wait([search], timeout=0.05)
-            status = search.result()
-        finally:
-            while not search.done():
-                solver.stop_search()
-                wait([search], timeout=0.01)
+    threads = ThreadPoolExecutor(2)
+    search = threads.submit(solver.solve, model, describe and _Reporter(run, describe))
+    try:
+        # A signal that reaches another thread does not wake this one, so it wakes itself.
+        while not search.done():
+            wait([search], timeout=0.05)
+        status = search.result()
+    finally:
+        # In presolve CP-SAT may take seconds to stop, and the caller need not wait for that.
+        threads.submit(_stop, solver, search)
+        threads.shutdown(wait=False)
     if status == cp_model.MODEL_INVALID:
         raise ValueError(f"CP-SAT refused the model: {model.validate()}")
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
