@@ -5,7 +5,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LAB_PACKAGES := ethtool iproute2 iputils-ping mininet net-tools openvswitch-switch python3-venv
-TEST_PACKAGES := $(LAB_PACKAGES) etcd-server git
+TEST_PACKAGES := $(LAB_PACKAGES) chromium etcd-server git
 
 .PHONY: demo test lint test-install lab-packages test-packages
 .NOTPARALLEL:
