@@ -77,7 +77,7 @@ def _results(plan: Plan) -> dict[str, object]:
     return {
         "stages": len(stages),
         "score": plan.score,
-        "bound": plain(plan.bound),
+        "bound": plan.bound,
         "first_score": stages[0]["score"],
         "moves": plan.moves,
         "restoration_rate": plain(fmean(stage["restoration_rate"] for stage in stages)),

@@ -56,6 +56,7 @@ def plan(
     """
     from ryu_psr import planning
     from ryu_psr.files import load_damage
+    from ryu_psr.planning.repairs.comparison import pooled
 
     network = read_network(network_file)
     damage = load_damage(damage_file, network)
@@ -76,6 +77,8 @@ def plan(
             strategies = [strategy] if strategy else get_args(Strategy)
             kinds = [connectivity] if connectivity else get_args(Connectivity)
             plans = [solve(strategy=s, connectivity=kind) for s in strategies for kind in kinds]
+            if method == "fast":
+                plans = pooled(plans)
         else:
             plans = [solve(strategy=strategy, connectivity=connectivity)]
     if as_json:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from ryu_psr.cli.output import counted, print_line, print_table
 from ryu_psr.model import Plan
-from ryu_psr.model.embedding import plain
 from ryu_psr.report.briefing import briefings, repair_list, strategy_of, terms_of
 
 _NOTHING = ["-"]
@@ -43,7 +42,7 @@ def print_plan(plan: Plan) -> None:
                 f"slice {name} ends {entry['state']}"
                 + (f": {entry['reason']}" if "reason" in entry else "")
             )
-    proof = "proven optimal" if plan.optimal else f"at most {plain(plan.bound)}"
+    proof = "proven optimal" if plan.optimal else f"at most {plan.bound}"
     print_line(
         f"Score {plan.score} with {counted(plan.moves, 'move')}; {terms_of(plan)} "
         f"({plan.method}, {proof}, {plan.seconds:.3f} s)."

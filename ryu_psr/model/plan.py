@@ -144,7 +144,7 @@ class Plan:
             "method": self.method,
             "seconds": self.seconds,
             "optimal": self.optimal,
-            "bound": plain(self.bound),
+            "bound": self.bound,
             "score": self.score,
             "strategy": self.strategy,
             "connectivity": self.connectivity,

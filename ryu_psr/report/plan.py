@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence, Set
 from typing import get_args
 
 from ryu_psr.model import Plan, Strategy
-from ryu_psr.model.embedding import plain
 from ryu_psr.report.briefing import briefings, repair_list, strategy_of, terms_of
 from ryu_psr.report.chart import Line, draw_chart
 from ryu_psr.report.map import Frame, Look, draw_map
@@ -30,7 +29,6 @@ def plan_page(plans: Sequence[Plan], subject: str) -> str:
         title="Repair plan",
         subject=subject,
         plan=best,
-        bound=plain(best.bound),
         terms=terms_of(best),
         compared=[(strategy_of(plan), plan) for plan in plans],
         stages=best.stages,

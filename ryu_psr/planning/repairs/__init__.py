@@ -15,6 +15,7 @@ from ryu_psr.model import (
     Strategy,
     Terms,
 )
+from ryu_psr.model.embedding import plain
 from ryu_psr.planning.repairs.assembly import Outcome
 from ryu_psr.planning.repairs.ceilings import ceilings
 from ryu_psr.planning.repairs.problem import Problem
@@ -138,5 +139,9 @@ def _solve(problem: Problem, method: str, run: Run) -> Plan:
     score, bound = plan.score, min(ceiling, outcome.bound)
     optimal = abs(bound - score) <= SLACK * min(1, problem.small_gain) + 1e-12 * score
     return replace(
-        plan, method=method, seconds=run.seconds, optimal=optimal, bound=score if optimal else bound
+        plan,
+        method=method,
+        seconds=run.seconds,
+        optimal=optimal,
+        bound=score if optimal else plain(bound),
     )

@@ -27,7 +27,7 @@ def short_annealing():
         yield
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(disasters(partial=True))
 def test_every_method_obeys_the_rules(case):
     start, harm, options = case

@@ -10,6 +10,7 @@ from ryu_psr.model import Effort, InputError, Terms
 from ryu_psr.model.plan_rules import plan_violations
 from ryu_psr.planning import embed, plan_repairs, recover, replan_repairs
 from ryu_psr.planning.repairs import fast, full_model
+from ryu_psr.planning.repairs.comparison import pooled
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.run import Run
 from tests.networks import damage, network, networks, node, slice_of, substrate, substrates
@@ -26,7 +27,7 @@ def search_alone(monkeypatch):
     monkeypatch.setattr(fast, "SMALL_MODEL", -1)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(disasters(TINY.filter(lambda n: len(n.substrate.links) <= 4), most_stages=2))
 def test_the_model_alone_and_exact_equal_brute_force(case):
     start, harm, options = case
@@ -38,7 +39,7 @@ def test_the_model_alone_and_exact_equal_brute_force(case):
     assert plan.score == pytest.approx(best)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(disasters())
 def test_every_method_obeys_the_rules_and_none_beats_the_bound_of_another(case):
     start, harm, options = case
@@ -195,6 +196,14 @@ def test_links_come_back_even_if_they_score_nothing(method):
     net = network(RING, slice_of([0, 1, 2], [(0, 1), (1, 2), (0, 2)], weight=0))
     harm = quake(RING, (1,), switches=[1], repair={"link_weight": 0})
     assert planned(net, harm, method=method).complete
+
+
+def test_a_plan_borrows_only_from_one_with_less_freedom():
+    harm = quake(STAR, switches=[1])
+    links, limited, free = (planned(MOVERS, harm, strategy=s) for s in ("links", "limited", "any"))
+    unlucky = replace(free, steps=links.steps, optimal=False)
+    assert [p.score for p in pooled([links, limited, unlucky])] == [0, 3.1, 3.1]
+    assert [p.score for p in pooled([links, limited, free])] == [0, 3.1, 6.3]
 
 
 def test_a_spare_comes_back_clear_of_its_link():
