@@ -14,7 +14,16 @@ from typing import cast
 
 import networkx as nx
 
-from ryu_psr.bench.experiment import PROVEN, TIME, Experiment, Measure, Row, instance_seed, mean
+from ryu_psr.bench.experiment import (
+    PROVEN,
+    TIME,
+    Experiment,
+    Measure,
+    Row,
+    instance_seed,
+    load_solver,
+    mean,
+)
 from ryu_psr.bench.networks import Pair, network_file, switch_names
 from ryu_psr.files import load_network
 from ryu_psr.model import Network
@@ -105,6 +114,7 @@ def rows(
     time_limit: float | None,
 ) -> Iterator[Row]:
     """A row for each network and method. The methods of one network get the same clusters."""
+    load_solver()
     for (number, setting), repeat in product(enumerate(settings), range(repeats)):
         network_seed = instance_seed(seed, number, repeat)
         network = setting.network(network_seed)

@@ -20,7 +20,7 @@ from ryu_psr.bench.experiment import (
 from ryu_psr.bench.loaded import loaded_network
 from ryu_psr.files import load_network
 from ryu_psr.model import Damage, Embedding, Objective
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 from ryu_psr.planning import embed, recover
 from ryu_psr.planning.run import progress
 

@@ -5,9 +5,18 @@ from itertools import product
 from statistics import fmean
 
 from ryu_psr.bench import disasters
-from ryu_psr.bench.experiment import PROVEN, TIME, Experiment, Measure, Row, instance_seed, mean
+from ryu_psr.bench.experiment import (
+    PROVEN,
+    TIME,
+    Experiment,
+    Measure,
+    Row,
+    instance_seed,
+    load_solver,
+    mean,
+)
 from ryu_psr.model import Connectivity, Plan, Strategy
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 from ryu_psr.planning import plan_repairs
 
 SCENARIOS = {
@@ -51,6 +60,7 @@ def rows(
     time_limit: float | None,
 ) -> Iterator[Row]:
     """A row for each plan. On one network, a higher percentage fails the same things and more."""
+    load_solver()
     setting = SCENARIOS[scenario]
     for repeat in range(repeats):
         network_seed = instance_seed(seed, scenario, repeat)

@@ -10,7 +10,7 @@ from ryu_psr.cli.output import counted, print_json, print_line, print_table, wri
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.model import Network, Sites
 from ryu_psr.model.network import Clustering
-from ryu_psr.model.sites import abridged
+from ryu_psr.model.result import listed
 
 _BACKUPS_SHOWN = 3
 
@@ -101,7 +101,7 @@ def _print_sites(result: Sites) -> None:
         for number, c in enumerate(result.led, 1)
     ]
     homes = [
-        (name, home.site, _delay(home.delay_ms), abridged(home.backups, _BACKUPS_SHOWN))
+        (name, home.site, _delay(home.delay_ms), listed(home.backups, _BACKUPS_SHOWN))
         for name, home in result.homes.items()
     ]
     peers = [(*pair.between, _delay(pair.delay_ms)) for pair in result.peerings]

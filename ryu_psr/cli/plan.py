@@ -7,7 +7,7 @@ from typing import Annotated, get_args
 import typer
 
 from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
-from ryu_psr.cli.output import print_json, writing
+from ryu_psr.cli.output import print_json, print_warnings, writing
 from ryu_psr.cli.plan_output import print_comparison, print_plan
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.model import Connectivity, InputError, Strategy
@@ -62,6 +62,8 @@ def plan(
     damage = load_damage(damage_file, network)
     if report and (report.is_dir() or not report.parent.is_dir()):
         raise InputError(f"{report}: expected a file in a directory that exists")
+    if max_moves and strategy not in (None, "limited"):
+        print_warnings([f"--max-moves has no effect under the strategy {strategy}"])
     with showing_progress():
         start = planning.embed(network)
         solve = partial(

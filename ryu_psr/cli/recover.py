@@ -10,7 +10,7 @@ from ryu_psr.cli.output import counted
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.result import finish
 from ryu_psr.model import Objective
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 
 
 def recover(

@@ -6,7 +6,7 @@ import typer
 
 from ryu_psr.cli.output import print_json, print_line, print_slices, tally
 from ryu_psr.model import Embedding
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 
 
 def finish(result: Embedding, *notes: str, as_json: bool, bounded: str = "cost") -> NoReturn:

@@ -37,6 +37,7 @@ from ryu_psr.control.status import Status
 from ryu_psr.forwarding.numbers import Numbers
 from ryu_psr.forwarding.overlay import Cable, End
 from ryu_psr.model import Damage, Embedding, Network, Plan, Sites
+from ryu_psr.model.result import listed
 
 _REVIEW_SECONDS = 0.5
 
@@ -177,7 +178,7 @@ class Core:
         if sites is not None:
             self.scribe.changes |= records.of_sites(sites)
             if self.siting.processes and sites.changed:
-                log.info("placed the controllers at %s", story.listed(sites.controllers))
+                log.info("placed the controllers at %s", listed(sites.controllers))
 
     def _connect(self, event: Connected, now: float) -> None:
         self._dataplane.connect(event.dpid, event.rules)
@@ -283,7 +284,7 @@ class Core:
             return reason
         working = self._watch.diagnosis.view.switches
         if waiting_for := [self.name(d) for d in self._installer.unconfirmed if d in working]:
-            return f"waiting for {story.listed(waiting_for)} to confirm"
+            return f"waiting for {listed(waiting_for)} to confirm"
         return "laying new paths" if self._installer.rolling_out else None
 
     def _warnings(self) -> Iterator[str]:

@@ -9,7 +9,7 @@ from ryu_psr.control.deciding.stages import Course
 from ryu_psr.control.deciding.state import State
 from ryu_psr.control.seeing.loads import Rates
 from ryu_psr.model import Embedding, Sites
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 from ryu_psr.model.stage import named
 from ryu_psr.planning import survives_now
 

@@ -1,20 +1,10 @@
 """Puts a failure or a return into one line for the log."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ryu_psr.model import Damage, Embedding, Substrate, Switch
-
-_NAMES_SHOWN = 8
-
-
-def listed(names: Sequence[str]) -> str:
-    """
-    >>> listed([f"s{n}" for n in range(1, 11)])
-    's1, s2, s3, s4, s5, s6, s7, s8 and 2 more'
-    """
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+from ryu_psr.model.result import listed
 
 
 def failure(before: Embedding, after: Embedding, sign: str) -> str | None:

@@ -9,20 +9,11 @@ from ryu_psr.model.layered import Layered
 from ryu_psr.model.load import Load
 from ryu_psr.model.network import Network
 from ryu_psr.model.placement import Placement
-
-
-def plain(number: float) -> float:
-    """A sum without its rounding noise, and whole where it can be.
-
-    >>> plain(0.1 + 0.2), plain(150.0)
-    (0.3, 150)
-    """
-    rounded = round(float(number), 9)
-    return int(rounded) if rounded.is_integer() else rounded
+from ryu_psr.model.result import Result, plain
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Embedding:
+class Embedding(Result):
     """The slices of a network on its substrate, under some damage.
 
     `to_dict` and the attributes named like its keys are public.
@@ -32,10 +23,6 @@ class Embedding:
     placements: Mapping[str, Placement]
     load: Load
     damage: Damage = NO_DAMAGE
-    method: str = ""
-    seconds: float = 0
-    optimal: bool = False
-    bound: float = 0  # proven: no result is below it in what the planner minimises first
 
     @staticmethod
     def of(
@@ -89,11 +76,7 @@ class Embedding:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, as `--json` prints it."""
-        return {
-            "method": self.method,
-            "seconds": self.seconds,
-            "optimal": self.optimal,
-            "bound": plain(self.bound),
+        return super().to_dict() | {
             "cost": self.cost,
             "slices": self.slices,
         }

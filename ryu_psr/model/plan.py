@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from ryu_psr.model.damage import Damage, Repair
-from ryu_psr.model.embedding import Embedding, plain
+from ryu_psr.model.embedding import Embedding
 from ryu_psr.model.network import Strategy
+from ryu_psr.model.result import Result, plain
 from ryu_psr.model.slices import Connectivity
 from ryu_psr.model.stage import Move, Stage, moves_between, named
 
@@ -34,7 +35,7 @@ class Terms:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Plan:
+class Plan(Result):
     """What to repair and what to move, stage by stage.
 
     `to_dict` and the attributes named like its keys are public.
@@ -44,10 +45,6 @@ class Plan:
     damage: Damage
     terms: Terms
     steps: tuple[Stage, ...]
-    method: str = ""
-    seconds: float = 0
-    optimal: bool = False
-    bound: float = 0  # proven: no plan scores more
 
     @property
     def repair(self) -> Repair:
@@ -140,11 +137,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, as `--json` prints it."""
-        return {
-            "method": self.method,
-            "seconds": self.seconds,
-            "optimal": self.optimal,
-            "bound": self.bound,
+        return super().to_dict() | {
             "score": self.score,
             "strategy": self.strategy,
             "connectivity": self.connectivity,

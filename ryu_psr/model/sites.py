@@ -3,13 +3,13 @@
 Unlike the rest of the model this goes by name, so that it outlives a reload of the network.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ryu_psr.model.embedding import plain
 from ryu_psr.model.load import SLACK
 from ryu_psr.model.network import PlacementSettings
+from ryu_psr.model.result import Result
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +44,7 @@ class Peers:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sites:
+class Sites(Result):
     """A placement of controllers.
 
     `to_dict` and the attributes named like its keys are public.
@@ -58,10 +58,6 @@ class Sites:
     cost: float
     unmet: tuple[str, ...] = ()
     changed: bool = True  # some leader, home or order of backups differs from the previous result
-    method: str = ""
-    seconds: float = 0
-    optimal: bool = False
-    bound: float = 0  # proven: no placement that keeps the limits as well costs less
 
     @property
     def clusters(self) -> list[dict[str, Any]]:
@@ -95,11 +91,7 @@ class Sites:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, as `--json` prints it."""
-        return {
-            "method": self.method,
-            "seconds": self.seconds,
-            "optimal": self.optimal,
-            "bound": plain(self.bound),
+        return super().to_dict() | {
             "cost": self.cost,
             "worst_delay_ms": self.worst_delay_ms,
             "unmet": list(self.unmet),
@@ -112,13 +104,3 @@ class Sites:
     def __repr__(self) -> str:
         counts = f"{len(self.controllers)} controllers, {len(self.led)} clusters"
         return f"<Sites: {counts}, cost {self.cost}>"
-
-
-def abridged(names: Sequence[str], most: int = 8) -> str:
-    """The first few `names`.
-
-    >>> abridged(["s1", "s2"], 2), abridged(["s1", "s2", "s3"], 2)
-    ('s1, s2', 's1, s2 and 1 more')
-    """
-    more = len(names) - most
-    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")

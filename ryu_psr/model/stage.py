@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ryu_psr.model.damage import NO_DAMAGE, Damage
-from ryu_psr.model.embedding import Embedding, plain
+from ryu_psr.model.embedding import Embedding
 from ryu_psr.model.placement import Placement, State
+from ryu_psr.model.result import plain
 from ryu_psr.model.slices import Connectivity
 from ryu_psr.model.substrate import Substrate
 

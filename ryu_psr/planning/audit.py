@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ryu_psr.model import Damage, Embedding, Placement
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 from ryu_psr.planning.embedding.splits import survives_now, weakest_split
 from ryu_psr.planning.recovery import recover_within
 from ryu_psr.planning.run import progress

@@ -18,12 +18,17 @@ def briefings(plan: Plan) -> list[Briefing]:
     placements = struck.embedding.placements
     before = [name for name in placements if struck.serves(placements[name], plan.connectivity)]
     found = []
-    for stage in plan.stages:
-        serving = stage["serving"]
+    switches = plan.start.network.substrate.switches
+    for stage, step in zip(plan.stages, plan.steps, strict=True):
+        serving, down = stage["serving"], {switches[n].name for n in step.damage.switches}
         found.append(
             Briefing(
                 _supplies(stage) if "supplied" in stage else repair_list(stage["repaired"]),
-                [f"{m['slice']}/{m['node']}: {m['from']} > {m['to']}" for m in stage["moves"]],
+                [
+                    f"{m['slice']}/{m['node']}: {m['from']} > {m['to']}"
+                    + " (still down)" * (m["to"] in down)
+                    for m in stage["moves"]
+                ],
                 [name for name in serving if name not in before],
                 [name for name in before if name not in serving],
             )

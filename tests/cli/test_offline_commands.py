@@ -7,21 +7,10 @@ from pathlib import Path
 import pytest
 
 import ryu_psr as psr
-from ryu_psr.cli import main
 from ryu_psr.cli.output import print_slices
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 STARTER, USNET, DAMAGE = (CONFIGS / f"{name}.yaml" for name in ("starter", "usnet", "usnet-damage"))
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as caught:
-            main([str(argument) for argument in arguments])
-        return caught.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture

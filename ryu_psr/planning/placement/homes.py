@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ryu_psr.model import Sites
-from ryu_psr.model.embedding import plain
 from ryu_psr.model.network import PlacementSettings
-from ryu_psr.model.sites import Home, abridged
+from ryu_psr.model.result import listed, plain
+from ryu_psr.model.sites import Home
 from ryu_psr.planning.placement.atlas import FAILED, Indices
 from ryu_psr.planning.placement.election import Election
 
@@ -42,11 +42,11 @@ def assign(
 def shortfalls(election: Election, homes: Mapping[str, Home]) -> Iterator[str]:
     atlas = election.atlas
     if strangers := atlas.names[len(homes) :]:
-        yield f"sites that are not in the network: {abridged(strangers)}"
+        yield f"sites that are not in the network: {listed(strangers)}"
     delays = {n: home.delay_ms for n, home in homes.items() if atlas.part[atlas.index[n]] != FAILED}
     if cut_off := [name for name, delay in delays.items() if delay is None]:
-        yield f"no path to a controller from {abridged(cut_off)}"
+        yield f"no path to a controller from {listed(cut_off)}"
     if late := {n: delay for n, delay in delays.items() if delay and delay > election.limit}:
         worst = sorted(late, key=lambda name: -late[name])
         shown = [f"{name} ({late[name]:g} ms)" for name in worst]
-        yield f"over {election.max_delay_ms:g} ms to the controller from {abridged(shown)}"
+        yield f"over {election.max_delay_ms:g} ms to the controller from {listed(shown)}"

@@ -8,9 +8,9 @@ from itertools import combinations
 import numpy as np
 
 from ryu_psr.model import Damage, Sites, Substrate
-from ryu_psr.model.embedding import plain
 from ryu_psr.model.network import PlacementSettings
-from ryu_psr.model.sites import Cluster, Peers, abridged
+from ryu_psr.model.result import listed, plain
+from ryu_psr.model.sites import Cluster, Peers
 from ryu_psr.planning.placement import clep, exact, fast, homes, incumbents
 from ryu_psr.planning.placement.atlas import Atlas, Indices
 from ryu_psr.planning.placement.candidacy import seats
@@ -87,7 +87,7 @@ def _parted(election: Election, leaders: Indices) -> Iterator[str]:
     apart = [(a, b) for a, b in sorted(pairs) if atlas.part[a] != atlas.part[b]]
     if apart:
         shown = [f"{atlas.names[a]} and {atlas.names[b]}" for a, b in apart]
-        yield f"no path, and so no cost, between the leaders {abridged(shown)}"
+        yield f"no path, and so no cost, between the leaders {listed(shown)}"
 
 
 def _roles(sites: Sites) -> object:

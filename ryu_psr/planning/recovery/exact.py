@@ -7,7 +7,7 @@ other, which needs no such factor and gives the loss a bound of its own.
 import math
 from typing import TYPE_CHECKING
 
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 from ryu_psr.planning.recovery import exchange, fast, greedy
 from ryu_psr.planning.recovery.outage import Outage
 from ryu_psr.planning.run import Run

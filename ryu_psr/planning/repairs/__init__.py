@@ -15,7 +15,7 @@ from ryu_psr.model import (
     Strategy,
     Terms,
 )
-from ryu_psr.model.embedding import plain
+from ryu_psr.model.result import plain
 from ryu_psr.planning.repairs.assembly import Outcome
 from ryu_psr.planning.repairs.ceilings import ceilings
 from ryu_psr.planning.repairs.problem import Problem

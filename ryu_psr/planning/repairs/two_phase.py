@@ -16,6 +16,7 @@ from ryu_psr.planning.repairs.integer_stage import IntegerStage, writer
 from ryu_psr.planning.repairs.pacing import portion
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.relaxation import Relaxation
+from ryu_psr.planning.repairs.steadying import reclaim
 from ryu_psr.planning.repairs.terrain import Terrain
 from ryu_psr.planning.run import Run
 from ryu_psr.planning.solver.search import solve
@@ -83,6 +84,8 @@ class _TwoPhase:
         before = self.drafts[-1 if problem.fixed else max(n for n in self.drafts if n < stage)]
         kept = before.carried(stage, terrain)
         found = None if run.expired else self._by_columns(kept, run)
+        if found is None:
+            reclaim(kept)
         may_keep = problem.terms.strategy != "limited" or max(self.drafts) < stage
         if may_keep and (found is None or found.score < kept.score):
             found = kept
