@@ -76,7 +76,8 @@ def test_bad_input_exits_with_2(run, arguments, message):
     [["--scenario", "small-barbell"], ["--map", NSFNET, "--as-published"], ["--map", USNET]],
 )
 def test_the_bench_gives_all_methods_the_same_clusters(run, arguments):
-    runs = json.loads(run("bench", "place", *arguments, "--repeats", 1, "--json")[1])["runs"]
+    options = "--repeats", 1, "--time-limit", 120, "--json"
+    runs = json.loads(run("bench", "place", *arguments, *options)[1])["runs"]
     best = {row["seed"]: row for row in runs if row["method"] == "exact" and row["optimal"]}
     assert len(runs) == 6 * len(best) > 0
     for row in runs:
