@@ -25,6 +25,7 @@ class Channel:
         self.connected = False
         self.announced = False  # whether the driver knows of it
         self.silent_since: float | None = now  # while an answer is owed
+        self._echo_owed = False
         self._outbox = bytearray()
         self._xid = self._counting = 0
         self._octets: dict[int, tuple[int, int]] = {}
@@ -44,6 +45,8 @@ class Channel:
 
     def keep_alive(self, now: float) -> bool:
         """Ask for a sign of life if nothing else does, and return whether it did."""
+        if self._echo_owed and self.silent_since is None:  # it answered something else meanwhile
+            self.silent_since = now
         return False
 
     def _note_ports(self) -> None:
@@ -77,6 +80,7 @@ class Channel:
             case ofp.OFPT_PACKET_IN:
                 return messages.FrameIn(dpid, message.match.get("in_port", 0), bytes(message.data))
             case ofp.OFPT_ECHO_REPLY:
+                self._echo_owed = False
                 return messages.EchoReply(dpid)
             case ofp.OFPT_BARRIER_REPLY if self._batches and self._batches[0][0] == message.xid:
                 return messages.Confirmed(dpid, self._batches.popleft()[1])
@@ -92,6 +96,7 @@ class Channel:
             case messages.FrameOut(port=port, frame=frame):
                 self._write(encoding.packet_out(port, frame))
             case messages.Echo():
+                self._echo_owed = True
                 self._write(encoding.ECHO)
             case messages.Count():
                 self._counting, self._octets = (

@@ -31,7 +31,7 @@ class SharedChannel(Channel):
 
     def keep_alive(self, now: float) -> bool:
         if self.connected or not self.announced or now < self._echo_at:
-            return False
+            return super().keep_alive(now)
         self._echo_at = now + _QUIET_SECONDS
         self._write(encoding.ECHO)
         self.silent_since = self.silent_since or now
@@ -70,7 +70,7 @@ class SharedChannel(Channel):
         self._asked = self._write(encoding.role(ofp.OFPCR_ROLE_NOCHANGE, 0))
 
     def _let_go(self) -> None:
-        self.connected = self._taking = False
+        self.connected = self._taking = self._echo_owed = False
         self._reading, self._found = set(), []
         self._batches.clear()
 

@@ -67,3 +67,11 @@ def test_a_refused_rule_is_reported(core, board, caplog):
     assert "refused a flow" in caplog.text
     assert "TABLE_FULL" in caplog.text
     assert core.status().not_ready == "some rules could not be installed"
+
+
+def test_a_switch_that_dies_between_two_answers_is_given_up_on(core, board):
+    switch = connect(board, Datapath())
+    board.receive(switch.reply(parser.OFPBarrierReply(switch), ofp.OFPT_BARRIER_REPLY), 0)
+    for now in 1, 20:
+        board.sweep(now)
+    assert (hung_up(switch), core.status().connected) == (True, set())
