@@ -1,6 +1,7 @@
 """The API of a cluster's member: it guards the door, and the planner answers."""
 
 import json
+import time
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import quote
@@ -14,6 +15,8 @@ from ryu_psr.web.routes import guarded_app
 from ryu_psr.web.server import waiting_room
 from ryu_psr.web.stream import add_stream
 
+_POLL_SECONDS = 0.5
+
 
 def create_front(
     ask: Callable[[Request], Reply | None],
@@ -22,7 +25,7 @@ def create_front(
     token: str | None,
 ) -> Flask:
     """`troubles` says why the planner is out of reach."""
-    app, seat = guarded_app(token), waiting_room(rooms=2)
+    app, seat = guarded_app(token), waiting_room(rooms=3)
     own = CollectorRegistry()
     ProcessCollector(registry=own)
     Gauge("ryu_psr_planner", "1 on the instance that plans", registry=own)
@@ -30,6 +33,9 @@ def create_front(
     def events(after: int | None, wait: int) -> dict[str, Any] | None:
         target = f"/api/v1/events?wait={wait}" + ("" if after is None else f"&after={after}")
         reply = ask(Request(0, "GET", target, b""))
+        if reply and reply.status == 429:  # the planner's seats serve all instances
+            time.sleep(_POLL_SECONDS)
+            return events(after, 0)
         return dict(json.loads(reply.body)) if reply and reply.status == 200 else None
 
     add_stream(app, events)

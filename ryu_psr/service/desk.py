@@ -36,8 +36,8 @@ class Desk:
         self.events, self.timings = runtime.events, runtime.timings
         self._runtime, self._path = runtime, path
         self._started_with = runtime.status().state.settings
-        self._worker = Worker()
-        self._one_at_a_time = threading.Lock()
+        self._worker, self._forecaster = Worker(), Worker()
+        self._one_at_a_time, self._forecasting = threading.Lock(), threading.Lock()
         self._reload_errors: tuple[str, ...] = ()
         self._reload_failures = 0
 
@@ -58,7 +58,9 @@ class Desk:
         with self._one_at_a_time:
             for _ in range(_ATTEMPTS):
                 before = self._runtime.status().state
-                after = self._worker.call(partial(order, before), patience(before.settings))
+                after = self._worker.call(
+                    partial(order, replace(before, remarks=())), patience(before.settings)
+                )
                 if dry_run:
                     return _summary(before, after, applied=False)
                 if adopted := self._commit(before, after, why):
@@ -66,9 +68,10 @@ class Desk:
         raise ConflictError("the network keeps changing; try again")
 
     def what_if(self, damage: str) -> dict[str, Any]:
-        with self._one_at_a_time:
+        """It has a worker of its own, so that it never holds up a report of real damage."""
+        with self._forecasting:
             state = self._runtime.status().state
-            return self._worker.call(partial(what_if, state, damage), patience(state.settings))
+            return self._forecaster.call(partial(what_if, state, damage), patience(state.settings))
 
     def reload(self, *, dry_run: bool = False) -> dict[str, Any]:
         order = partial(orders.reload, path=self._path or Path(), fixed=self._fixed_settings())
@@ -95,8 +98,9 @@ class Desk:
         threading.Thread(target=reload, name="reload", daemon=True).start()
 
     def close(self) -> None:
-        self._worker.cancel()
-        self._worker.close()
+        for worker in self._worker, self._forecaster:
+            worker.cancel()
+            worker.close()
 
     def _fixed_settings(self) -> dict[str, Any]:
         return {key: getattr(self._started_with, key) for key in _NEED_RESTART}
@@ -150,5 +154,5 @@ def _summary(before: State, after: State, *, applied: bool) -> dict[str, Any]:
         "moves": list(story.node_moves(old, new)),
         "slices": {n: new.placements[n].to_dict(substrate, new.damage) for n in added + changed},
         "left_on_drained": dict(after.staying),
-        "warnings": list(after.warnings),
+        "warnings": [*after.warnings, *after.remarks],
     }

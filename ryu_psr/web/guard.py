@@ -2,7 +2,7 @@
 
 import hmac
 import ipaddress
-from urllib.parse import urlsplit
+import re
 
 from flask import Request
 from werkzeug.exceptions import Forbidden, Unauthorized
@@ -36,12 +36,14 @@ def check(request: Request, token: str | None) -> None:
     if request.path in _OPEN or request.blueprint == dashboard.name:
         return
     origin = request.headers.get("Origin")
-    if origin is not None and origin.partition("://")[2] != request.host:
+    # A browser sends no Origin for an image or a frame, but it does say where that is from.
+    elsewhere = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
+    if elsewhere or (origin is not None and origin.partition("://")[2] != request.host):
         raise Forbidden("pages of another origin may not use this API")
     if token is not None:
         given = request.headers.get("Authorization", "").encode(errors="replace")
         if not hmac.compare_digest(given, f"Bearer {token}".encode()):
             raise Unauthorized('send the token as "Authorization: Bearer TOKEN"')
     # Without a token, a page could point a name of its own at this machine.
-    elif not is_loopback(urlsplit(f"//{request.host}").hostname or ""):
+    elif not is_loopback(re.sub(r":\d+$", "", request.host).strip("[]")):
         raise Forbidden("without a token, the API answers only to localhost and loopback addresses")

@@ -14,10 +14,10 @@ from ryu_psr.web.server import waiting_room
 
 
 def add_orders(app: Flask, desk: Desk) -> None:
-    seat = waiting_room()
+    seat, forecast_seat = waiting_room(), waiting_room()
 
-    def carry_out(order: Order, why: str, *parameters: str) -> dict[str, Any]:
-        query.only("dry_run", *parameters)
+    def carry_out(order: Order, why: str, *parameters: str, body: bool = False) -> dict[str, Any]:
+        query.only("dry_run", *parameters, body=body)
         with seat():
             return desk.carry_out(order, why, dry_run=query.flag("dry_run"))
 
@@ -29,17 +29,13 @@ def add_orders(app: Flask, desk: Desk) -> None:
 
     @app.put("/api/v1/slices/<path:name>")
     def put_slice(name: str) -> dict[str, Any]:
-        try:
-            name = values.name(name)
-        except ValueError as error:
-            raise InputError(f"the slice's name: {error}") from None
-        return carry_out(
-            partial(orders.put_slice, name=name, text=query.body()), f"set slice {name}"
-        )
+        order = partial(orders.put_slice, name=_slice_name(name), text=query.body())
+        return carry_out(order, f"set slice {name}", body=True)
 
     @app.delete("/api/v1/slices/<path:name>")
     def delete_slice(name: str) -> dict[str, Any]:
-        return carry_out(partial(orders.delete_slice, name=name), f"deleted slice {name}")
+        order = partial(orders.delete_slice, name=_slice_name(name))
+        return carry_out(order, f"deleted slice {name}")
 
     @app.route("/api/v1/drains/<any(switches, links):kind>/<path:name>", methods=["PUT", "DELETE"])
     def drain(kind: orders.Kind, name: str) -> dict[str, Any]:
@@ -55,16 +51,25 @@ def add_orders(app: Flask, desk: Desk) -> None:
 
     @app.post("/api/v1/what-if")
     def what_if() -> dict[str, Any]:
-        query.only()
-        with seat():
+        query.only(body=True)
+        with forecast_seat():
             return desk.what_if(query.body())
 
     @app.put("/api/v1/damage")
     def report() -> dict[str, Any]:
-        return carry_out(partial(orders.report, text=query.body()), "took a damage report")
+        return carry_out(
+            partial(orders.report, text=query.body()), "took a damage report", body=True
+        )
 
     @app.route("/api/v1/damage/datacenters/<path:name>", methods=["PUT", "DELETE"])
     def datacenter(name: str) -> dict[str, Any]:
         failed = request.method == "PUT"
         order = partial(orders.set_datacenter, name=name, failed=failed)
         return carry_out(order, f"datacenter {name} {'failed' if failed else 'is back'}")
+
+
+def _slice_name(text: str) -> str:
+    try:
+        return values.name(text)
+    except ValueError as error:
+        raise InputError(f"the slice's name: {error}") from None

@@ -7,8 +7,12 @@ from ryu_psr.files.values import shown
 from ryu_psr.model import InputError
 
 
-def only(*known: str) -> None:
-    for name in request.args:
+def only(*known: str, body: bool = False) -> None:
+    if not body and request.get_data():
+        raise InputError("this route takes no body; put parameters in the URL, as in ?dry_run=true")
+    for name, given in request.args.lists():
+        if len(given) > 1 and name != "slice":
+            raise InputError(f"the parameter {shown(name)} is given twice")
         if name not in known:
             takes = ", ".join(known) or "none"
             raise InputError(f"unknown parameter {shown(name)}; this route takes {takes}")

@@ -54,6 +54,7 @@ def guarded_app(token: str | None) -> Flask:
     """An application with only the dashboard's files so far."""
     app = Flask(__name__, static_folder=None)
     app.json = _InOrder(app)
+    app.url_map.merge_slashes = False  # it would redirect an order to another name
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_BODY
     app.before_request(lambda: guard.check(request, token))
     app.register_blueprint(dashboard)

@@ -13,7 +13,8 @@ from ryu_psr.model import InputError
 
 LARGEST_BODY = 1 << 20
 _SEATS = 8
-_THREADS = 3 * _SEATS + 4
+_THREADS = 4 * _SEATS + 4
+_CONNECTIONS = 500
 
 
 def waiting_room(rooms: int = 1) -> Callable[[], AbstractContextManager[None]]:
@@ -42,6 +43,7 @@ def serve(app: Flask, host: str, port: int) -> str:
             asyncore_use_poll=True,
             ident="ryu-psr",
             threads=_THREADS,
+            connection_limit=_CONNECTIONS,
             max_request_body_size=LARGEST_BODY,
             max_request_header_size=1 << 16,
             channel_timeout=30,

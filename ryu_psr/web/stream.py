@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from flask import Flask, Response, request
+from werkzeug.exceptions import ServiceUnavailable
 
 from ryu_psr.web import query
 from ryu_psr.web.server import waiting_room
@@ -25,6 +26,8 @@ def add_stream(app: Flask, fetch: Fetch) -> None:
         query.only("after")
         resumed = request.headers.get("Last-Event-ID")
         after = query.whole_number("Last-Event-ID", resumed) if resumed else query.count("after")
+        if fetch(after, 0) is None:
+            raise ServiceUnavailable("the planner is out of reach")
         seated = ExitStack()
         seated.enter_context(seat())
         headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}

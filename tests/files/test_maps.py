@@ -55,7 +55,7 @@ def test_a_map_with_the_quirks_of_the_topology_zoo(mapped):
 
 
 def test_gml_may_be_latin_1(mapped):
-    assert mapped(GML.replace("&#233;", "é").encode("latin-1")) == mapped()
+    assert mapped(GML.replace("&#233;", "é").encode("latin-1")).substrate == mapped().substrate
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,9 @@ def test_each_refusal_has_its_code_and_its_cause(served):
         ("GET", "events?after=x", "", 400, "whole number"),
         ("POST", "reload?dryrun=1", "", 400, 'unknown parameter "dryrun"'),
         ("POST", "reload?dry_run=perhaps", "", 400, "true or false"),
+        ("POST", "reload", "dry_run=true", 400, "takes no body"),
+        ("POST", "reload?dry_run=false&dry_run=true", "", 400, "given twice"),
+        ("DELETE", "slices//a", "", 404, "not found"),
         ("PUT", "slices/x", "{", 400, "slice x:"),
         ("PUT", "slices/x", b"\xff\xff", 400, "not UTF-8"),
         ("PUT", "slices/x", "x" * (1 << 21), 413, "exceeds"),
@@ -82,6 +85,7 @@ def test_each_refusal_has_its_code_and_its_cause(served):
         (None, {"Host": "[::1]:8080"}, 200),
         (None, {"Origin": "https://elsewhere.example"}, 403),
         (None, {"Origin": "null"}, 403),
+        (None, {"Sec-Fetch-Site": "cross-site"}, 403),
         (None, {"Host": "elsewhere.example", "Origin": "http://elsewhere.example"}, 403),
         (TOKEN, {}, 401),
         (TOKEN, {"Authorization": "Bearer wrong"}, 401),
@@ -161,3 +165,10 @@ def test_a_name_stays_text_in_the_metrics(tmp_path):
     with Served(tmp_path) as served:
         families = text_string_to_metric_families(served.web.get("/metrics").text)
         assert {"link": name} in [sample.labels for family in families for sample in family.samples]
+
+
+def test_a_report_says_what_it_did_not_take(served):
+    damage = {"version": 1, "failed": {"switches": ["s3"]}}
+    [warning] = served.start().web.put("/api/v1/damage", json=damage).json["warnings"]
+    assert warning.endswith("seen to work: s3")
+    assert served.web.post("/api/v1/reroute").json["warnings"] == []

@@ -16,6 +16,7 @@ from ryu_psr.files.document import Document
 from ryu_psr.files.network import add_slices
 from ryu_psr.files.values import shown
 from ryu_psr.model import Damage, Effort, InputError, Network
+from ryu_psr.model.result import listed
 
 T = TypeVar("T")
 Kind = Literal["switches", "links"]
@@ -107,9 +108,11 @@ def report(state: State, text: str) -> State:
     hidden = Damage(seen.switches).dead_links(substrate)
     damage = replace(seen, links=seen.links - hidden | hidden & told.links)
     placed = replace(state.placed, damage=damage)
-    return _reported(
-        replace(state, orders=orders, repair=told.repair, progress=progress, placed=placed)
-    )
+    working = [substrate.switches[n].name for n in sorted(told.switches - seen.switches)]
+    working += [substrate.links[n].name for n in sorted(told.links - seen.dead_links(substrate))]
+    remarks = (f"not taken as failed, since they are seen to work: {listed(working)}",)
+    state = replace(state, orders=orders, repair=told.repair, progress=progress, placed=placed)
+    return _reported(replace(state, remarks=remarks if working else ()))
 
 
 def _reported(state: State) -> State:

@@ -61,6 +61,7 @@ class State:
     unreadable: Mapping[str, str] = field(default_factory=dict)  # API slices, and why
     staying: Mapping[str, str] = field(default_factory=dict)  # why slices are on what is drained
     warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()  # on the last order, for whoever gave it
 
     @property
     def settings(self) -> Settings:

@@ -3,6 +3,7 @@
 A module for each format gives a `Drawing`, and `entries` turns any drawing into a `Map`.
 """
 
+import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,19 @@ from ryu_psr.model import InputError
 __all__ = ["Map", "read_map"]
 
 
+def _gml(path: Path) -> Drawing:
+    """The format says Latin-1, but a file that is not UTF-8 may be in any code page."""
+    try:
+        return gml.parse(read_text(path))
+    except InputError:
+        text = read_text(path, legacy="latin-1")
+        if re.search(r"[\x80-\x9f]", text):
+            raise
+    drawing = gml.parse(text)
+    drawing.warnings.append("read as Latin-1; if names look wrong, save the file as UTF-8")
+    return drawing
+
+
 def _xml(path: Path) -> Drawing:
     text = read_xml(path)
     return graphml.parse(text) if "<graphml" in text else sndlib.parse_xml(text)
@@ -27,7 +41,7 @@ def _text(path: Path) -> Drawing:
 
 
 _READERS: dict[str, Callable[[Path], Drawing]] = {
-    ".gml": lambda path: gml.parse(read_text(path, legacy="latin-1")),
+    ".gml": _gml,
     ".graphml": lambda path: graphml.parse(read_xml(path)),
     ".xml": _xml,
     ".json": lambda path: node_link.parse(read_text(path)),

@@ -15,8 +15,8 @@ Row = tuple[int, list[str]]
 
 _HEADER_WITHIN = 20
 _SPELLINGS = {
-    "source": ("source", "from", "src", "node1", "switch1", "u"),
-    "target": ("target", "to", "dst", "destination", "node2", "switch2", "v"),
+    "source": ("source", "from", "src", "node1", "nodea", "switch1", "u"),
+    "target": ("target", "to", "dst", "destination", "node2", "nodeb", "switch2", "v"),
     "name": ("name",),
     "bandwidth": ("bandwidth", "capacity", "bandwidthmbps", "bandwidthmbits", "capacitymbps"),
     "cost": ("cost",),
@@ -42,6 +42,10 @@ def parse_text(text: str) -> Drawing:
     drawing, width = Drawing(), 0
     for line, cells in _rows(text, "\t" if re.search(r"\S\t+\S", text) else " "):
         cells = [cell for cell in cells if cell]
+        if {"source", "target"} <= {*_keys(cells)} and len(drawing.edges) < _HEADER_WITHIN:
+            drawing.warnings.append(
+                f"line {line} is read as a link; if it is the header, put it first"
+            )
         width = width or len(cells)
         numbers = all(re.fullmatch(r"[-+.,0-9eE]+|\{\}", cell) for cell in cells[2:])
         if len(cells) != width or width < 2 or not numbers or cells[0].endswith((",", ";")):
@@ -104,7 +108,9 @@ def _table(header: list[str], rows: list[Row], delimiter: str) -> Drawing:
             raise ValueError(
                 f"line {line}: more cells than the header; quote any with {shown(delimiter)}"
             )
-        if cells != header:  # Files that were joined repeat their header.
+        if [cell.lower() for cell in cells] != [
+            cell.lower() for cell in header
+        ]:  # Files that were joined repeat their header.
             records.append((line, {k: v for k, v in zip(keys, cells, strict=False) if k and v}))
     amounts = (record[key] for _, record in records for key in _AMOUNTS if key in record)
     numerals = Numerals(amounts, decimal_point=delimiter != ";")

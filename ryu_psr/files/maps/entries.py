@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -84,7 +83,9 @@ def _positions(drawing: Drawing, names: Mapping[str, str]) -> dict[str, Position
     """If one is off the earth they are pixels, and so are those that could pass for degrees."""
     positions = {}
     for node, written in drawing.nodes.items():
-        with suppress(KeyError, TypeError, ValueError, OverflowError):
+        if any(written.get(key) in (None, "") for key in ("latitude", "longitude")):
+            continue
+        try:
             north, east = float(written["latitude"]), float(written["longitude"])
             if abs(north) > 90 or abs(east) > 360:
                 drawing.warnings.append(
@@ -93,6 +94,8 @@ def _positions(drawing: Drawing, names: Mapping[str, str]) -> dict[str, Position
                 )
                 return {}
             positions[node] = values.latitude(north), values.longitude(east)
+        except (TypeError, ValueError, OverflowError):
+            drawing.warnings.append(f"the position of {shown(names[node])} is ignored: not numbers")
     return positions
 
 

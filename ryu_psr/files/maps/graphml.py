@@ -22,4 +22,9 @@ def parse(text: str) -> Drawing:
                 raise ValueError(f"an edge ends at {shown(end)}, but no node has that id")
         edge.set("id", f"e{number}")
     graph = nx.parse_graphml(ElementTree.tostring(root, "unicode"), force_multigraph=True)
+    if len(graph) != len(nodes):
+        raise ValueError("it nests one graph in another; flatten it first")
+    for kind, entries in ("node", graph.nodes.values()), ("edge", graph.edges.values()):
+        for attributes in entries:
+            attributes.update(graph.graph.get(f"{kind}_default", {}) | attributes)
     return Drawing.of_graph(graph)

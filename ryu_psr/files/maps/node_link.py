@@ -13,6 +13,8 @@ def parse(text: str) -> Drawing:
     # Fractions stay text, so that a node called 1e3 keeps its name.
     data = json.loads(text, object_pairs_hook=_without_repeats, parse_float=str)
     top = folded(data) if isinstance(data, dict) else {}
+    if "links" in top and "edges" in top:
+        raise ValueError('it has both "links" and "edges"; keep one')
     nodes, edges = _objects(top, "nodes"), _objects(top, "links" if "links" in top else "edges")
     drawing = Drawing(directed=top.get("directed") is True)
     places = [_place(node) for node in nodes]
