@@ -40,12 +40,12 @@ test-packages:
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
-	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/installed
 
 # Ryu builds only with an old setuptools. It goes in first, so that our ryu-manager replaces its own.
 .venv-ryu/installed: pyproject.toml | .venv-ryu/pyvenv.cfg
 	.venv-ryu/bin/pip install --quiet 'setuptools==67.5.1' wheel pbr
 	.venv-ryu/bin/pip install --quiet --no-build-isolation ryu==4.34
-	.venv-ryu/bin/pip install --quiet --no-compile --editable .
+	.venv-ryu/bin/pip install --quiet --editable .
 	@touch $@

@@ -22,7 +22,6 @@ from ryu_psr.forwarding import rules
 PROTOCOL = b"ryu-psr1"
 SILENCE = 1.5  # seconds without a frame, after which the other side counts as gone
 
-_GREETING_SECONDS = 0.5  # waiting on a paused planner keeps a follower from its successor
 _NONCE, _SIGNATURE = 16, 32
 _LARGEST, _LARGEST_FIRST = 1 << 28, 1 << 12
 _BACKLOG = 10_000
@@ -83,13 +82,12 @@ class Link:
         self._received = 0
         try:
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            connection.settimeout(_GREETING_SECONDS)
+            connection.settimeout(SILENCE)
             ours = secrets.token_bytes(_NONCE)
             connection.sendall(PROTOCOL + ours)
             if self._read(len(PROTOCOL)) != PROTOCOL:
                 raise OSError("it runs another release, or is another program")
             theirs = self._read(_NONCE)
-            connection.settimeout(SILENCE)
         except OSError:
             self._release()
             raise
