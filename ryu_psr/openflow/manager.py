@@ -40,7 +40,11 @@ def _run_ryu() -> None:
     # Left to itself, Ryu raises Ctrl-C in whichever green thread runs, where it may be swallowed.
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda *_: hub.spawn(_exit, manager, 0))
-    command.main(prog="ryu-manager")
+    try:
+        command.main(prog="ryu-manager")
+    except SystemExit as refusal:
+        sys.stdout.flush()
+        _exit(manager, refusal.code if isinstance(refusal.code, int) else int(bool(refusal.code)))
 
 
 def _run_os_ken(arguments: list[str]) -> NoReturn:

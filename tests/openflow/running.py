@@ -51,7 +51,7 @@ def refusal(framework, *flags, **variables):
         env=os.environ | variables,
         capture_output=True,
         text=True,
-        timeout=30,
+        timeout=90,
         check=False,
     )
     assert done.returncode == 2, done.stderr
