@@ -5,6 +5,7 @@
 """
 
 from ryu_psr.files.damage import load_damage
+from ryu_psr.files.dependencies import load_dependencies
 from ryu_psr.files.network import load_network
 
-__all__ = ["load_damage", "load_network"]
+__all__ = ["load_damage", "load_dependencies", "load_network"]

@@ -67,6 +67,7 @@ _VALUES: dict[Callable[[object], object], Schema] = {
 _REQUIRED: dict[type[schema.Entry], list[str]] = {
     schema.NetworkFile: ["version", "substrate"],
     schema.DamageFile: ["version"],
+    schema.DependencyFile: ["version", "functions", "infrastructure"],
     schema.LinkEntry: ["between"],
     schema.SliceEntry: ["nodes"],
     schema.SliceLinkEntry: ["between", "bandwidth"],

@@ -1,4 +1,4 @@
-"""The keys of the network and damage files.
+"""The keys of the network, damage and dependency files.
 
 Even a required key defaults to None, so that an entry with one bad value can still have its
 other values checked. The code that reads the key reports it missing.
@@ -188,3 +188,23 @@ class DamageFile(Entry):
     version: Count | None = None
     failed: FailedEntry | None = None
     repair: RepairEntry | None = None
+
+
+class ClusterEntry(Entry):
+    may_support: list[Name] | None = None
+
+
+class MemberEntry(Entry):
+    supported_by: list[Name] = []
+    cluster: Name | None = None
+    may_support: list[Name] | None = None
+    utility: Number | None = None
+    effort: Number | None = None
+
+
+class DependencyFile(Entry):
+    version: Count | None = None
+    clusters: dict[Name, ClusterEntry] = {}
+    functions: dict[Name, MemberEntry] = {}
+    infrastructure: dict[Name, MemberEntry] = {}
+    links: list[Pair] = []
