@@ -1,0 +1,1 @@
+"""Share bandwidth among borrowers whose demand is known only afterwards."""
