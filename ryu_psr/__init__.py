@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ryu_psr.files import load_damage, load_network
     from ryu_psr.lab import Lab
-    from ryu_psr.model import Damage, Embedding, InputError, Network, Plan, Recovery, Sites
-    from ryu_psr.planning import embed, place_controllers, plan_repairs, recover
+    from ryu_psr.model import Damage, Embedding, InputError, Network, Order, Plan, Recovery, Sites
+    from ryu_psr.planning import embed, order_repairs, place_controllers, plan_repairs, recover
 
 __all__ = [
     "Damage",
@@ -18,12 +18,14 @@ __all__ = [
     "InputError",
     "Lab",
     "Network",
+    "Order",
     "Plan",
     "Recovery",
     "Sites",
     "embed",
     "load_damage",
     "load_network",
+    "order_repairs",
     "place_controllers",
     "plan_repairs",
     "recover",
@@ -33,6 +35,7 @@ __all__ = [
 # before anything of ours has used it.
 _HOMES = {
     "embed": "planning",
+    "order_repairs": "planning",
     "place_controllers": "planning",
     "plan_repairs": "planning",
     "recover": "planning",

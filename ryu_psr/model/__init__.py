@@ -9,6 +9,7 @@ from ryu_psr.model.embedding import Embedding, Recovery
 from ryu_psr.model.errors import InputError
 from ryu_psr.model.load import SLACK, Load
 from ryu_psr.model.network import EtcdAccess, EtcdUrl, Network, Objective, Settings, Strategy
+from ryu_psr.model.order import Order
 from ryu_psr.model.placement import Placement, Route, State
 from ryu_psr.model.plan import Plan, Terms
 from ryu_psr.model.sites import Sites
@@ -33,6 +34,7 @@ __all__ = [
     "Network",
     "Node",
     "Objective",
+    "Order",
     "Placement",
     "Plan",
     "PortRef",

@@ -1,0 +1,83 @@
+"""The order of the repairs, where a switch is of use only once it reaches an orchestrator."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ryu_psr.model.damage import Damage
+from ryu_psr.model.result import Result
+from ryu_psr.model.stage import named
+from ryu_psr.model.substrate import Substrate
+
+
+class Step(NamedTuple):
+    """One stage: what is repaired, which switches begin to count, and the utility at its end."""
+
+    switches: tuple[int, ...] = ()
+    links: tuple[int, ...] = ()
+    joined: tuple[int, ...] = ()
+    utility: float = 0
+
+
+class Episode(NamedTuple):
+    """One round of training: the utility of the order that it tried, and of the one learnt."""
+
+    tried: float
+    learnt: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Order(Result):
+    """What to repair first. No order has more utility than `bound`.
+
+    `to_dict` and the attributes named like its keys are public.
+    """
+
+    substrate: Substrate
+    steps: tuple[Step, ...]  # from stage 0, in which nothing is repaired
+    utility: float
+    episodes: tuple[Episode, ...] = ()
+
+    @property
+    def order(self) -> list[str]:
+        return self._names(tuple(switch for step in self.steps for switch in step.switches))
+
+    @property
+    def cut_off(self) -> list[str]:
+        """The repaired switches that never reach an orchestrator."""
+        joined = {name for step in self.steps for name in self._names(step.joined)}
+        return [name for name in self.order if name not in joined]
+
+    @property
+    def stages(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "repaired": {"switches": self._names(step.switches), "links": self._links(step)},
+                "joined": self._names(step.joined),
+                "utility": step.utility,
+            }
+            for step in self.steps
+        ]
+
+    @property
+    def learning_curve(self) -> list[dict[str, float]]:
+        return [{"episode": n, **each._asdict()} for n, each in enumerate(self.episodes, 1)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, as `--json` prints it."""
+        return super().to_dict() | {
+            "utility": self.utility,
+            "order": self.order,
+            "cut_off": self.cut_off,
+            "stages": self.stages,
+            "learning_curve": self.learning_curve,
+        }
+
+    def _names(self, switches: tuple[int, ...]) -> list[str]:
+        return [self.substrate.switches[switch].name for switch in switches]
+
+    def _links(self, step: Step) -> list[Any]:
+        return [named(Damage(links=frozenset([k])), self.substrate)["links"][0] for k in step.links]
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.order)} switches in {len(self.steps) - 1} stages"
+        return f"<Order: {counts}, utility {self.utility}>"

@@ -1,0 +1,75 @@
+"""The effort that arrives for switches and for links, and the stage in which a repair ends."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from ryu_psr.model import SLACK, Damage, InputError, Repair, Substrate
+from ryu_psr.model.result import plain
+
+_MOST_STAGES = 100_000
+_EXAMPLE = '"repair: {each_stage: {switches: 1, links: 1}}"'
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Repairs one kind of element, one after another. What it leaves unused carries over."""
+
+    efforts: Mapping[int, float]  # of each element that it will repair
+    paid: list[float]  # the most effort that can be spent by the end of stage 1, 2, ...
+
+    @cached_property
+    def pace(self) -> float:
+        """The effort a stage that the crew is never ahead of."""
+        return max(paid / stage for stage, paid in enumerate(self.paid, 1))
+
+    def stage(self, spent: float) -> int:
+        """The stage by whose end so much effort has arrived."""
+        return bisect_left(self.paid, spent, hi=len(self.paid) - 1) + 1
+
+
+def crews(substrate: Substrate, damage: Damage) -> tuple[Crew, Crew]:
+    """The crews for switches and for links. Links that get no effort at all stay broken."""
+    repair = damage.repair
+    if repair is None or not (repair.stages or repair.each_stage):
+        lack = "has no repair section" if repair is None else "its repair section has no stages"
+        raise InputError(f"damage: {lack}; say what effort arrives, as in {_EXAMPLE}")
+    if repair.partial:
+        raise InputError(
+            "damage: repair.partial: an order is made of whole repairs; count switches and links, "
+            f"as in {_EXAMPLE}"
+        )
+    switches, links, _ = damage.efforts(substrate)
+    if not any(stage.links for stage in (*repair.stages, repair.each_stage) if stage):
+        links = {link: effort for link, effort in links.items() if not effort}
+    return _crew(repair, "switches", switches), _crew(repair, "links", links)
+
+
+def _crew(repair: Repair, kind: str, efforts: Mapping[int, float]) -> Crew:
+    needed = math.fsum(efforts.values())
+    if repair.each_stage:
+        each = getattr(repair.each_stage, kind)
+        if needed > SLACK and not each:
+            raise InputError(
+                f"damage: repair.each_stage: gives no effort to {kind}, so the failed ones would "
+                f'never be repaired; add "{kind}: 1"'
+            )
+        count = needed / each if each else 1
+        if count > _MOST_STAGES:
+            raise InputError(
+                f"damage: repair.each_stage: the {kind} take over {_MOST_STAGES:,} stages; "
+                "put more effort in each"
+            )
+        arrived = [each * stage for stage in range(1, math.ceil(count) + 2)]
+    else:
+        arrived = list(accumulate(getattr(stage, kind) for stage in repair.stages))
+    paid = [effort + SLACK for effort in arrived]
+    if paid[-1] < needed:
+        raise InputError(
+            f"damage: repair.stages: the failed {kind} take an effort of {plain(needed)}, but "
+            f"only {plain(arrived[-1])} arrives; add stages, or use each_stage"
+        )
+    return Crew(efforts, paid[: bisect_left(paid, needed) + 1])
