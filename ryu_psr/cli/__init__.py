@@ -25,6 +25,7 @@ from ryu_psr.cli.place import place
 from ryu_psr.cli.plan import plan
 from ryu_psr.cli.recover import recover
 from ryu_psr.cli.schema import schema
+from ryu_psr.cli.share import share
 from ryu_psr.cli.status import cluster, events, repairs, status
 from ryu_psr.model import InputError
 
@@ -44,6 +45,7 @@ app.command()(embed)
 app.command()(recover)
 app.command()(plan)
 app.command()(place)
+app.command()(share)
 app.command()(audit)
 app.command()(status)
 app.command()(events)

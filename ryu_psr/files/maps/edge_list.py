@@ -40,7 +40,7 @@ def parse_text(text: str) -> Drawing:
     if drawing := _with_header(text, ",;\t| "):
         return drawing
     drawing, width = Drawing(), 0
-    for line, cells in _rows(text, "\t" if re.search(r"\S\t+\S", text) else " "):
+    for line, cells in table_rows(text, "\t" if re.search(r"\S\t+\S", text) else " "):
         cells = [cell for cell in cells if cell]
         if {"source", "target"} <= {*_keys(cells)} and len(drawing.edges) < _HEADER_WITHIN:
             drawing.warnings.append(
@@ -62,7 +62,7 @@ def parse_text(text: str) -> Drawing:
 def _with_header(text: str, delimiters: str) -> Drawing | None:
     """The delimiter is the one that makes a header of one of the first lines."""
     for delimiter in delimiters:
-        rows = _rows(text, delimiter)
+        rows = table_rows(text, delimiter)
         try:
             # Plain columns need no header, so a later "src dst" there is a link.
             top = islice(rows, 1 if delimiter == " " else _HEADER_WITHIN)
@@ -80,7 +80,7 @@ def _keys(header: list[str]) -> list[str | None]:
     return [_COLUMNS.get(re.sub(r"[\W_]", "", cell.lower())) for cell in header]
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def table_rows(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Amounts = NDArray[np.float64]
+from ryu_psr.model.sharing import Amounts
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ryu_psr.planning.sharing.filling import Amounts, Crossings, fill
+from ryu_psr.model.sharing import Amounts
+from ryu_psr.planning.sharing.filling import Crossings, fill
 
 Key = TypeVar("Key", bound=Hashable)
 
