@@ -9,7 +9,7 @@ import sys
 from random import Random
 from time import process_time
 
-from recovery_networkx import Baseline
+from rigs.recovery_networkx import Baseline
 
 import ryu_psr as psr
 from ryu_psr.bench.loaded import loaded_network
