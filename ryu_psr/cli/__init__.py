@@ -20,6 +20,7 @@ from ryu_psr.cli.embed import embed
 from ryu_psr.cli.generate import generate
 from ryu_psr.cli.init import init
 from ryu_psr.cli.lab import lab
+from ryu_psr.cli.order import order
 from ryu_psr.cli.output import print_line, print_problems
 from ryu_psr.cli.place import place
 from ryu_psr.cli.plan import plan
@@ -45,6 +46,7 @@ app.command()(embed)
 app.command()(recover)
 app.command()(plan)
 app.command()(place)
+app.command()(order)
 app.command()(share)
 app.command()(audit)
 app.command()(status)

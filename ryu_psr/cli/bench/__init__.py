@@ -3,6 +3,7 @@
 import typer
 
 from ryu_psr.cli.bench.embed import embed
+from ryu_psr.cli.bench.order import order
 from ryu_psr.cli.bench.place import place
 from ryu_psr.cli.bench.plan import plan
 from ryu_psr.cli.bench.recover import recover
@@ -15,4 +16,5 @@ bench.command()(embed)
 bench.command()(recover)
 bench.command()(plan)
 bench.command()(place)
+bench.command()(order)
 bench.command()(share)

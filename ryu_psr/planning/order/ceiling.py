@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ryu_psr.planning.order.crews import Crew
-from ryu_psr.planning.order.problem import Problem, density
+from ryu_psr.planning.order.problem import density
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

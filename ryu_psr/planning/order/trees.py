@@ -83,7 +83,7 @@ class Trees:
     def _choices(
         self, parents: list[int], held_up: list[int], rng: Random
     ) -> list[tuple[int, int]]:
-        """Other parents for the places that wait for theirs, or that could come by a cheaper way."""
+        """Other parents for the places that wait for theirs, or could come by a cheaper way."""
         waiting = set(held_up)
         choices = [
             (place, other)
