@@ -3,6 +3,8 @@
 Each command imports what it needs when it runs, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -18,6 +20,7 @@ from ryu_psr.cli.copy_state import copy_state
 from ryu_psr.cli.demo import demo
 from ryu_psr.cli.embed import embed
 from ryu_psr.cli.generate import generate
+from ryu_psr.cli.harden import harden
 from ryu_psr.cli.init import init
 from ryu_psr.cli.lab import lab
 from ryu_psr.cli.order import order
@@ -47,6 +50,7 @@ app.command()(recover)
 app.command()(plan)
 app.command()(place)
 app.command()(order)
+app.command()(harden)
 app.command()(share)
 app.command()(audit)
 app.command()(status)
@@ -105,6 +109,11 @@ def main(arguments: list[str] | None = None) -> None:
 
 def program() -> None:
     """`main` as a process. After Ctrl-C it does not wait for a solver to wind down."""
+    # A short command would spend a third of its time on these: looking for garbage among the
+    # modules that it imports, doing so again as it exits, and searching for pydantic's plugins.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     try:
         main()
     except SystemExit as exit_:

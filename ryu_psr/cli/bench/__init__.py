@@ -3,6 +3,7 @@
 import typer
 
 from ryu_psr.cli.bench.embed import embed
+from ryu_psr.cli.bench.harden import harden
 from ryu_psr.cli.bench.order import order
 from ryu_psr.cli.bench.place import place
 from ryu_psr.cli.bench.plan import plan
@@ -17,4 +18,5 @@ bench.command()(recover)
 bench.command()(plan)
 bench.command()(place)
 bench.command()(order)
+bench.command()(harden)
 bench.command()(share)
