@@ -1,13 +1,15 @@
 # make demo   break a 24-switch network under real traffic, and watch it heal
 # make test   run the tests; pass options to pytest with PYTEST='-k survives'
 # make lint   check style, types and layers
+# make bench  rerun every benchmark in turn; choose with BENCHMARKS=benchmarks/scale.py
 
 PYTHON ?= python3
 BIN := .venv/bin
 LAB_PACKAGES := ethtool iproute2 iputils-ping mininet net-tools openvswitch-switch python3-venv
 TEST_PACKAGES := $(LAB_PACKAGES) chromium etcd-server git
+BENCHMARKS := $(sort $(wildcard benchmarks/*.py)) mininet_scripts/chaos.py
 
-.PHONY: demo test lint test-install lab-packages test-packages
+.PHONY: demo test lint bench test-install lab-packages test-packages
 .NOTPARALLEL:
 
 demo: lab-packages .venv/installed
@@ -21,6 +23,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# One that misses its target does not stop the rest.
+bench: test-packages .venv/installed-dev
+	@failed=; for script in $(BENCHMARKS); do \
+		echo "== $$script"; $(BIN)/python $$script || failed="$$failed $$script"; \
+	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
 
 test-install: test-packages .venv/installed-dev
 	scripts/test-install $(BIN)/python

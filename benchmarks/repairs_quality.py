@@ -1,8 +1,8 @@
 """Compares the plans of `fast` with those of another method, on networks drawn from a seed.
 
-Run as `python benchmarks/repairs_quality.py small|usnet|partial [--seed N] [--networks N]`. Exits
-with 1 if `fast` is over 1% below `exact` on average, or ever below a published method, which gets
-all the time that it takes.
+Run as `python benchmarks/repairs_quality.py [small|usnet|partial] [--seed N] [--networks N]`.
+Exits with 1 if `fast` is over 1% below `exact` on average, or ever below a published method, which
+gets all the time that it takes.
 """
 
 import argparse
@@ -69,7 +69,10 @@ def compare(scenario, seed, networks):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenario", choices=CASES)
+    parser.add_argument("scenario", choices=CASES, nargs="?", help="by default, each in turn")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--networks", type=int, default=3)
-    sys.exit(0 if compare(**vars(parser.parse_args())) else 1)
+    options = parser.parse_args()
+    scenarios = [options.scenario] if options.scenario else CASES
+    passed = [compare(scenario, options.seed, options.networks) for scenario in scenarios]
+    sys.exit(0 if all(passed) else 1)
