@@ -27,7 +27,11 @@ from ryu_psr import InputError, load_damage, load_network  # noqa: E402
 from ryu_psr.control import records  # noqa: E402
 from ryu_psr.control.core import Core  # noqa: E402
 from ryu_psr.control.messages import FrameIn  # noqa: E402
+from ryu_psr.files.dependencies import load_dependencies  # noqa: E402
 from ryu_psr.files.network import add_slices  # noqa: E402
+from ryu_psr.files.trace import load_trace  # noqa: E402
+from ryu_psr.planning.sharing.replay import METHODS, share_bandwidth  # noqa: E402
+from tests.files.test_map_formats import CSV, JSON, NATIVE, XML  # noqa: E402
 from tests.simulation import TICK, Simulation, with_hosts  # noqa: E402
 
 WORDS = [
@@ -150,7 +154,10 @@ def frames(_):
 
 
 def networks(folder):
-    texts = [*examples("starter", "survives", "usnet"), *DOCUMENTED[:2]]
+    texts = [
+        *examples("starter", "survives", "usnet"),
+        *(t for t in DOCUMENTED if b"substrate" in t),
+    ]
     (folder / "configs").mkdir()
     (folder / "topologies").symlink_to(ROOT / "topologies")
     return Samples(texts).draw, lambda data: load_network(written(folder / "configs/n.yaml", data))
@@ -160,7 +167,7 @@ def damage(folder):
     texts = examples("demo-damage", "usnet-damage", "usnet-partial-damage", "usnet-quake-damage")
     texts += [b"{version: 1, failed: {random: {switches: 30%, links: 0.3, seed: 1}}}"]
     texts += [b"{version: 1, failed: {region: {centre: [40, -99], radius_km: 9, probability: 1}}}"]
-    texts += DOCUMENTED[2:]
+    texts += [text for text in DOCUMENTED if b"substrate" not in text]
     network = load_network(ROOT / "configs/usnet.yaml")
     return Samples(texts).draw, lambda data: load_damage(written(folder / "d.yaml", data), network)
 
@@ -179,9 +186,17 @@ def maps(folder):
                 ['<?xml version="1.0" encoding="cp1252"?>', *nx.generate_graphml(graph)]
             ).encode(),
         ),
+        ("m.csv", CSV.encode()),
+        ("m.csv", b'Links\r\nFrom;To;Name;Capacity;km\r\na;b;"x;y";1.500;2,5\r\nb;c;;1G;7 km'),
+        ("m.txt", b"# a ring\na b 1\nb c 2.5\nc a 3\n"),
+        ("m.txt", NATIVE.encode()),
+        ("m.xml", XML.encode()),
     ]
+    node_link = Samples([JSON.encode(), json.dumps(nx.node_link_data(graph)).encode()])
 
     def draw(random):
+        if random.random() < 0.2:
+            return "m.json", node_link.draw(random)
         name, text = random.choice(texts)
         return name, mutated(random, text)
 
@@ -190,6 +205,37 @@ def maps(folder):
         return load_network({"version": 1, "substrate": {"file": str(path)}})
 
     return draw, take
+
+
+def traces(folder):
+    texts = [
+        b"\n".join((ROOT / "configs/demand.csv").read_bytes().splitlines()[:6]),
+        b'Load\r\ndate;time;"a;b";c\r\n2026-01-05;10:00;1.500;2,5\r\n2026-01-05;10:01;1G;0',
+        b"a\tb\ttimestamp\n1e-300\t0\t2026-01-05T10:00Z\n1e12\t500k\t2026-01-05T12:00+01:00\n",
+    ]
+
+    def draw(random):
+        return mutated(random, random.choice(texts)), random.choice(list(METHODS))
+
+    def take(case):
+        trace = load_trace(written(folder / "t.csv", case[0]))
+        return json.dumps(share_bandwidth(trace, 1000, {}, case[1]).to_dict(), allow_nan=False)
+
+    return draw, take
+
+
+def dependencies(folder):
+    text = b"""version: 1
+clusters: {east: {may_support: [east, west]}, west: {}}
+functions:
+  c1: {supported_by: [s1, s2], cluster: east, utility: 2}
+  c2: {supported_by: [s2], cluster: west, may_support: [west]}
+infrastructure:
+  s1: {supported_by: [c1], cluster: east, effort: 3}
+  s2: {supported_by: [c1, c2], cluster: west}
+links: [[s1, s2], [c1, c2]]
+"""
+    return Samples([text]).draw, lambda data: load_dependencies(written(folder / "d.yaml", data))
 
 
 def slices(_):
@@ -223,7 +269,10 @@ def stored(_):
     return draw, take
 
 
-TARGETS = {target.__name__: target for target in (frames, networks, damage, maps, slices, stored)}
+TARGETS = {
+    target.__name__: target
+    for target in (frames, networks, damage, maps, traces, dependencies, slices, stored)
+}
 
 
 def fuzz(target, seed, enough):

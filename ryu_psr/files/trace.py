@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +24,7 @@ _MOST_PROBLEMS = 20
 
 def load_trace(path: Path) -> Trace:
     """Raises `InputError`, with the line and the column of each problem."""
-    text = re.sub(r"(?m)^[ \t]*#.*", "", read_text(path))
-    delimiter, header, rows = _table(text, path)
+    delimiter, header, rows = _table(read_text(path), path)
     sheet = _Sheet(path, header)
     try:
         # Files that were joined repeat their header.
@@ -34,12 +33,12 @@ def load_trace(path: Path) -> Trace:
         raise InputError(f"{path}:{str(error).removeprefix('line ')}") from None
     if not cycles:
         raise InputError(f"{path}:{header[0]}: no cycles below the header")
-    cells = {cell for _, row in cycles for cell in row[sheet.clock + 1 :]}
+    cells = {row[n] for _, row in cycles for n in sheet.columns.values() if n < len(row)}
     numerals = Numerals(cells, decimal_point=delimiter != ";")
     demand = np.array([sheet.demands(row, numerals) for row in cycles])
     if sheet.problems:
         raise InputError(*sheet.problems)
-    return Trace(sheet.names, demand)
+    return Trace(tuple(sheet.columns), demand)
 
 
 def _table(text: str, path: Path) -> tuple[str, Row, Iterator[Row]]:
@@ -48,8 +47,8 @@ def _table(text: str, path: Path) -> tuple[str, Row, Iterator[Row]]:
         rows = table_rows(text, delimiter)
         with suppress(ValueError):  # Quotes make sense only with the right delimiter.
             for row in islice(rows, _HEADER_WITHIN):
-                first, *names = filter(None, row[1])
-                if names and first.lower() in _CLOCKS:
+                is_clock = [cell.lower() in _CLOCKS for cell in row[1] if cell]
+                if any(is_clock) and not all(is_clock):
                     return delimiter, row, rows
     raise InputError(
         f'{path}:1: column 1: no header; start with "cycle" or "time", and then name the slices, '
@@ -62,42 +61,42 @@ class _Sheet:
 
     def __init__(self, path: Path, header: Row) -> None:
         self.problems: list[str] = []
-        self._path, (line, cells) = path, header
-        self.clock, *_, last = (column for column, cell in enumerate(cells) if cell)
-        self._columns = range(self.clock + 1, last + 1)
+        self.columns: dict[str, int] = {}
+        self._path, (line, self._header) = path, header
+        self._clocks = [n for n, cell in enumerate(self._header) if cell.lower() in _CLOCKS]
         self._last_moment = -np.inf
-        self.names = tuple(cells[self.clock + 1 : last + 1])
-        first: dict[str, int] = {}
-        for column, name in zip(self._columns, self.names, strict=True):
+        for column, name in enumerate(self._header):
+            if not name or column in self._clocks:
+                continue
             try:
-                if first.setdefault(values.name(name), column) != column:
-                    raise ValueError(f"{shown(name)} is also column {first[name] + 1}")
+                if self.columns.setdefault(values.name(name), column) != column:
+                    raise ValueError(f"{shown(name)} is also column {self.columns[name] + 1}")
             except ValueError as error:
                 self._note(line, column, str(error))
 
     def demands(self, row: Row, numerals: Numerals) -> list[float]:
-        line, cells = row[0], row[1] + [""] * (self._columns.stop - len(row[1]))
-        for column in (*range(self.clock), *range(self._columns.stop, len(cells))):
-            if cells[column]:
-                self._note(line, column, f"{shown(cells[column])} has no name in the header")
-        self._check_order(line, cells[self.clock])
-        demands = [0.0] * len(self.names)
-        for n, column in enumerate(self._columns):
+        line, cells = row[0], row[1] + [""] * (len(self._header) - len(row[1]))
+        self._check_order(line, " ".join(cells[column] for column in self._clocks))
+        for column, (name, cell) in enumerate(zip_longest(self._header, cells)):
+            if cell and not name:
+                self._note(line, column, f"{shown(cell)} has no name in the header")
+        demands = [0.0] * len(self.columns)
+        for n, (name, column) in enumerate(self.columns.items()):
             try:
                 if not cells[column]:
                     raise ValueError("empty; write 0 for no demand")
                 demands[n] = values.bandwidth(numerals.plain(cells[column]))
             except ValueError as error:
-                self._note(line, column, f"{shown(self.names[n])}: {error}")
+                self._note(line, column, f"{shown(name)}: {error}")
         return demands
 
     def _check_order(self, line: int, label: str) -> None:
         """This keeps a row of totals, or an export with the newest row first, from being read."""
         if not re.search(r"\d", label):
-            self._note(line, self.clock, f"expected a cycle or a time, not {shown(label)}")
+            self._note(line, self._clocks[0], f"expected a cycle or a time, not {shown(label)}")
         elif (moment := _moment(label)) is not None:
             if moment <= self._last_moment:
-                self._note(line, self.clock, f"{shown(label)} is not later than the row above")
+                self._note(line, self._clocks[0], f"{shown(label)} is not later than the row above")
             self._last_moment = moment
 
     def _note(self, line: int, column: int, cause: str) -> None:
