@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 
 import networkx as nx
@@ -16,14 +15,6 @@ NSFNET = ROOT / "topologies/nsfnet.gml"
 
 def graph(network):
     return nx.Graph(link.ends for link in network.substrate.links)
-
-
-def test_the_manual_shows_what_the_command_prints(run):
-    manual = (ROOT / "docs/placement.md").read_text("utf-8")
-    options, shown = re.search(r"\$ ryu-psr place \S+ (.*)\n((?s:.*?))[\d.]+ s\)", manual).groups()
-    status, out, _ = run("place", USNET, *options.split())
-    assert status == 0
-    assert all(part in out for part in shown.split("...\n"))
 
 
 def test_json_has_the_promised_fields(run):

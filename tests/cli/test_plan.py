@@ -1,19 +1,11 @@
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 from tests.cli.test_offline_commands import CONFIGS, DAMAGE, USNET
 
 QUAKE, PARTIAL = (CONFIGS / f"usnet-{name}-damage.yaml" for name in ("quake", "partial"))
-MANUAL = Path(__file__).parents[2] / "docs/repairs.md"
-
-
-def test_the_manual_shows_what_the_command_prints(run):
-    status, out, _ = run("plan", USNET, QUAKE)
-    assert status == 0
-    assert re.sub(r"[\d.]+ s\)", "", out) in re.sub(r"[\d.]+ s\)", "", MANUAL.read_text("utf-8"))
 
 
 def test_json_has_the_promised_fields(run):

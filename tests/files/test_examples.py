@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ryu_psr as psr
-from ryu_psr.files import schema
 from ryu_psr.model.rules import violations
+from tests.docs.manual import PAGES
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs/network-file.md").read_text(encoding="utf-8")
-NETWORK, OVERLAY, DAMAGE = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
+MANUAL = PAGES["docs/network-file.md"]
+NETWORK, DAMAGE, *_, OVERLAY = (b.text for b in MANUAL.blocks if b.language == "yaml")
 
 
 @pytest.mark.parametrize(
@@ -56,12 +56,7 @@ def test_the_examples_in_the_manual(load, write, problems):
     overlay = load(OVERLAY.replace("..", str(ROOT))).substrate
     assert (len(overlay.switches), len(overlay.links)) == (25, 45)
     [problem] = problems(NETWORK.replace("[s2, s3], ports", "[s2, s33], ports"))
-    assert problem.replace("net.yaml", "network.yaml") in MANUAL
-
-
-def test_the_manual_has_every_key():
-    keys = {key for entry in schema.Entry.__subclasses__() for key in entry.model_fields}
-    assert {key for key in keys if f"`{key}" not in MANUAL} == set()
+    assert problem.replace("net.yaml", "network.yaml") in MANUAL.spans
 
 
 WORDS = st.sampled_from(["s1", "s2", "s3", "ward", "fibre", "s1:1", "[key]", "", "\ud800", "cpu"])

@@ -269,6 +269,6 @@ def test_without_topohub_the_message_says_how_to_install_it(monkeypatch):
 
 
 def test_the_edge_list_in_the_manual(read):
-    manual = (Path(__file__).parents[2] / "docs/maps.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/network-file.md").read_text(encoding="utf-8")
     network = read(manual.partition("```csv\n")[2].partition("```")[0])
     assert [link.bandwidth for link in network.substrate.links] == [10_000, 2500, 1000]
