@@ -20,7 +20,7 @@ from random import Random
 from typing import Any
 
 import networkx as nx
-from rigs.drill import Drill, Part, parts_of
+from rigs.drill import Drill, Part, Repair, parts_of
 from rigs.figures import median_and_95th
 from rigs.processes import cpu_seconds, megabytes
 from rigs.simulated_switches import SimulatedSwitches
@@ -87,13 +87,22 @@ def idle(pid: int, seconds: float) -> None:
     show("Idle, share of a core", f"{theirs / took:.1%} (the switches take {ours / took:.1%})")
 
 
+def tell(repair: Repair) -> None:
+    def times(seconds: dict[str, float | None]) -> str:
+        return ", ".join(f"{name} {took * 1000:.1f} ms" for name, took in seconds.items() if took)
+
+    print("   ", times({name: getattr(repair, name) for name in MOMENTS}))
+    for event in repair.events:
+        parts = {k.removesuffix("_seconds"): v for k, v in event.items() if k.endswith("_seconds")}
+        print(f"      {event['text']} ({times(parts)})", flush=True)
+
+
 def failures(kind: str, drill: Drill, bridges: set[Part], options: argparse.Namespace) -> None:
     rng, repairs = Random(options.seed), []
     for _ in range(options.trials):
         repairs.append(repair := drill.repair(rng.choice(targets(kind, drill, bridges))))
         if options.verbose:
-            times = ", ".join(f"{name} {getattr(repair, name) * 1000:.1f}" for name in MOMENTS)
-            print(f"    {times} ms: {repair.story}", flush=True)
+            tell(repair)
     for name, meaning in MOMENTS.items():
         median, high = median_and_95th([getattr(repair, name) * 1000 for repair in repairs])
         show(f"Failed {kind}, {meaning}", f"median {median:.1f} ms, 95% {high:.1f} ms")

@@ -27,7 +27,7 @@ class Repair(NamedTuple):
     reported: float  # until the controller publishes that
     hit: int  # slices
     restored: int
-    story: str
+    events: list[dict[str, Any]]  # what the controller has published of it
 
 
 def parts_of(entry: dict[str, Any]) -> set[Part]:
@@ -100,7 +100,7 @@ class Drill:
         self.settle()
         self._failed = None
         times = (moment - start for moment in (passing, confirmed, reported))
-        return Repair(*times, len(hit), len(restored), " | ".join(f["text"] for f in failures))
+        return Repair(*times, len(hit), len(restored), failures)
 
     def read_failures(self) -> list[dict[str, Any]]:
         """The failures that the controller has published since the last call."""
