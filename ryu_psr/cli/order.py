@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ryu_psr.cli.options import Json, Method, Seed, TimeLimit
+from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, read_network
 from ryu_psr.cli.output import (
     counted,
     parts,
@@ -73,19 +73,17 @@ def _read(network_file: Path, damage_file: Path | None) -> tuple[Network, Damage
     from ryu_psr.files import load_damage
     from ryu_psr.files.dependencies import holds_dependencies, read_dependencies
     from ryu_psr.files.document import Document
-    from ryu_psr.files.network import read_network
     from ryu_psr.planning.order.layers import as_network, with_efforts
 
     document = Document.open(network_file)
-    graph = read_dependencies(document) if holds_dependencies(document) else None
-    network = as_network(graph) if graph else read_network(document)
-    print_warnings(network.warnings)
-    damage = load_damage(damage_file, network) if damage_file else None
-    if graph:
-        return network, with_efforts(graph, damage)
-    if damage is None:
+    if holds_dependencies(document):
+        network = as_network(graph := read_dependencies(document))
+        print_warnings(network.warnings)
+        return network, with_efforts(graph, damage_file and load_damage(damage_file, network))
+    network = read_network(network_file)
+    if damage_file is None:
         raise InputError("DAMAGE: missing; a network file needs a damage file after it")
-    return network, damage
+    return network, load_damage(damage_file, network)
 
 
 def _check_curve(path: Path, method: str) -> None:

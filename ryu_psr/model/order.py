@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ryu_psr.model.damage import Damage
-from ryu_psr.model.result import Result
+from ryu_psr.model.result import Result, plain
 from ryu_psr.model.stage import named
 from ryu_psr.model.substrate import Substrate
 
@@ -53,7 +53,7 @@ class Order(Result):
             {
                 "repaired": {"switches": self._names(step.switches), "links": self._links(step)},
                 "joined": self._names(step.joined),
-                "utility": step.utility,
+                "utility": plain(step.utility),
             }
             for step in self.steps
         ]

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -29,6 +29,10 @@ class Crew:
     def stage(self, spent: float) -> int:
         """The stage by whose end so much effort has arrived."""
         return bisect_left(self.paid, spent, hi=len(self.paid) - 1) + 1
+
+    def stages(self, efforts: Iterable[float]) -> Iterator[int]:
+        """The stage in which each of `efforts` is done, if they are spent in turn."""
+        return map(self.stage, accumulate(efforts))
 
 
 def crews(substrate: Substrate, damage: Damage) -> tuple[Crew, Crew]:

@@ -14,12 +14,13 @@ from ryu_psr.planning.order.trees import Trees
 from ryu_psr.planning.run import Run
 
 _LINK_PRICES = (1, 0.01, 0.3, 3, 100)  # either crew may be the one that holds the other up
-_TRIES_PER_PLACE = 10
-_TREE_WORK = 700_000  # tries times places
+_TRIES_PER_PLACE = 30
+_TREE_WORK = 350_000  # tries times places
 _MOST_SWEPT = 60  # places
 _SWEEP_WORK = 12_000_000  # width times the cube of the places
 _WIDEST = 2000
 _WINDOW, _WINDOW_WIDTH = 14, 40
+_MOST_FITTED = 350  # places; those behind have little to gain
 
 
 def order(problem: Problem, run: Run) -> Outcome:
@@ -50,7 +51,7 @@ def _by_trees(problem: Problem, run: Run) -> Sequence[int]:
 def _by_windows(problem: Problem, sequence: list[int], run: Run) -> list[int]:
     """Sweep a few places at a time, from the front to the back."""
     walk, paces, stride = Walk(problem), paces_of(problem), _WINDOW // 2
-    for start in range(0, len(sequence) - stride, stride):
+    for start in range(0, min(len(sequence), _MOST_FITTED) - stride, stride):
         if run.expired:
             break
         stop = start + _WINDOW

@@ -24,7 +24,7 @@ from ryu_psr.model.result import listed
 
 
 def as_network(graph: Dependencies) -> Network:
-    """Each node is the switch of the same name and position. Raises `InputError` if none can work."""
+    """Each node is the switch of its name and position. Raises `InputError` if none can work."""
     functions = set(graph.layer(Layer.FUNCTIONS))
     if useful := [node for node in sorted(functions) if graph.nodes[node].utility]:
         raise InputError(

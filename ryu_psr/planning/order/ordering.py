@@ -46,16 +46,16 @@ def find_order(
     solve, problem = method_named(method, episodes), Problem(substrate, damage)
     outcome = solve(problem, run) if problem.places else Outcome([])
     steps = timeline(problem, outcome.sequence)
-    utility = plain(math.fsum(step.utility for step in steps))
+    utility = math.fsum(step.utility for step in steps)
     bound = min(outcome.bound, whole_sweep(problem).ceiling) if problem.places else 0
     optimal = bound <= utility + problem.least_gain
     return Order(
         substrate=substrate,
         steps=steps,
-        utility=utility,
+        utility=plain(utility),
         episodes=outcome.episodes,
         method=method,
         optimal=optimal,
-        bound=utility if optimal else problem.rounded_down(bound),
+        bound=plain(utility) if optimal else problem.rounded_down(bound),
         seconds=run.seconds,
     )

@@ -44,9 +44,10 @@ class Sweep:
         self._entries = np.array(
             [walk.frontier[p].effort if p in walk.frontier else np.inf for p in places], float
         )
+        column = {place: number for number, place in enumerate(places)}
         self._ways = [
-            [(column, way.effort) for column, way in enumerate(map(ways.get, places)) if way]
-            for ways in (problem.ways[place] for place in places)
+            [(column[p], way.effort) for p, way in problem.ways[place].items() if p in column]
+            for place in places
         ]
         least = [min([np.inf, *(effort for _, effort in ways)]) for ways in self._ways]
         tolls = np.minimum(self._entries, least)

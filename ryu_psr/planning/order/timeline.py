@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 from ryu_psr.model.order import Step
-from ryu_psr.model.result import plain
 from ryu_psr.planning.order.crews import Crew
 from ryu_psr.planning.order.problem import Problem, Walk
 
@@ -19,18 +18,18 @@ def timeline(problem: Problem, sequence: Sequence[int]) -> tuple[Step, ...]:
     for new_switches, new_links in zip(switches, links, strict=True):
         joined = reach.repair(new_switches, new_links)
         utility += sum(substrate.switches[switch].utility for switch in joined)
-        steps.append(Step(tuple(new_switches), tuple(new_links), tuple(joined), plain(utility)))
+        steps.append(Step(tuple(new_switches), tuple(new_links), tuple(joined), utility))
     return tuple(steps)
 
 
 def _shifts(problem: Problem, crew: Crew, first: Iterable[int | None]) -> list[list[int]]:
     """What `crew` finishes in each stage from 1 on. What joins nothing comes after `first`."""
     shifts: list[list[int]] = [[] for _ in range(problem.last_stage)]
-    spent = 0.0
-    for element in dict.fromkeys([*first, *crew.efforts]):
-        if element is not None:
-            spent += crew.efforts[element]
-            shifts[crew.stage(spent) - 1].append(element)
+    elements = [each for each in dict.fromkeys([*first, *crew.efforts]) if each is not None]
+    for element, stage in zip(
+        elements, crew.stages(crew.efforts[e] for e in elements), strict=True
+    ):
+        shifts[stage - 1].append(element)
     return shifts
 
 

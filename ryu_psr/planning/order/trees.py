@@ -8,10 +8,23 @@ So the search is over trees, where one change can bring a whole branch forward.
 import math
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
+from operator import mul
 from random import Random
+from typing import NamedTuple
 
 from ryu_psr.planning.order.problem import ROOT, Problem, density
 from ryu_psr.planning.run import Run
+
+_PATIENCE = 2  # tries for each place without a gain, before a kick
+_KICK = 4  # changes
+_DRAWS = 10
+
+
+class _Tree(NamedTuple):
+    parents: list[int]
+    sequence: list[int]
+    held_up: list[int]  # the places that would come sooner but for their parents
+    utility: float
 
 
 class Trees:
@@ -23,6 +36,7 @@ class Trees:
             {other: problem.efforts[place] + link_price * way.effort for other, way in ways.items()}
             for place, ways in enumerate(problem.ways)
         ]  # of each place, by its parent
+        self._near = [list(ways) for ways in problem.ways]
 
     def richest_paths(self) -> list[int]:
         """Again and again, the shortest path from what is joined with the most for its effort."""
@@ -53,23 +67,28 @@ class Trees:
         return list(joined)[1:]
 
     def improved(self, sequence: Sequence[int], tries: int, run: Run) -> Sequence[int]:
-        """The best order met while giving so many places, one at a time, another parent."""
-        problem, rng = self._problem, Random(run.seed)
-        parents = self._parents(sequence)
-        current, held_up = self._ordered(parents)
-        utility, choices = problem.utility(current), self._choices(parents, held_up, rng)
+        """The best order met in so many small changes to the tree of `sequence`."""
+        rng, current = Random(run.seed), self._ordered(self._parents(sequence))
+        best, stale = current, 0
         for _ in range(tries):
-            choices = choices or self._choices(parents, held_up, rng)
-            if not choices or run.expired:
+            if run.expired:
                 break
-            if not (changed := _regrafted(parents, *choices.pop())):
+            stale += 1
+            if stuck := stale > _PATIENCE * len(sequence):
+                current, stale = best, 0
+            parents = list(current.parents)
+            for _ in range(_KICK if stuck else 1):
+                self._change(parents, current.held_up, rng)
+            if parents == current.parents:
                 continue
-            candidate, waiting = self._ordered(changed)
-            if (worth := problem.utility(candidate)) >= utility:
-                if worth > utility:
-                    changed = self._parents(candidate)
-                parents, current, held_up, utility = changed, candidate, waiting, worth
-        return max(sequence, current, key=problem.utility)
+            candidate = self._ordered(parents)
+            if candidate.utility > current.utility and not stuck:
+                stale = 0
+            if candidate.utility >= current.utility or stuck:
+                current = candidate
+                best = max(current, best, key=lambda tree: tree.utility)
+        settled = self._ordered(self._parents(best.sequence))
+        return max(sequence, best.sequence, settled.sequence, key=self._problem.utility)
 
     def _parents(self, sequence: Sequence[int]) -> list[int]:
         """A tree that allows `sequence`: the cheapest way to each place, and then the earliest."""
@@ -80,26 +99,22 @@ class Trees:
             position[place] = len(position)
         return parents
 
-    def _choices(
-        self, parents: list[int], held_up: list[int], rng: Random
-    ) -> list[tuple[int, int]]:
-        """Other parents for the places that wait for theirs, or could come by a cheaper way."""
-        waiting = set(held_up)
-        choices = [
-            (place, other)
-            for place in self._problem.places
-            for other, cost in self._costs[place].items()
-            if other != parents[place]
-            and (place in waiting or cost < self._costs[place][parents[place]])
-        ]
-        rng.shuffle(choices)
-        return choices
+    def _change(self, parents: list[int], held_up: list[int], rng: Random) -> None:
+        """Give another parent to a place, mostly to one that waits for its own."""
+        for _ in range(_DRAWS):
+            place = rng.choice(held_up if held_up and rng.random() < 0.8 else self._problem.places)
+            parent = rng.choice(self._near[place])
+            if _regraft(parents, place, parent):
+                break
+        if parent != ROOT and rng.random() < 0.5:
+            _regraft(parents, parent, rng.choice(self._near[parent]))
+        # A slow switch may be worth its effort only if several come by it.
+        if rng.random() < 0.3:
+            for other in sorted(self._costs[parent].keys() & held_up):
+                _regraft(parents, other, parent)
 
-    def _ordered(self, parents: list[int]) -> tuple[list[int], list[int]]:
-        """Horn's order, and the places that would come sooner but for their parents.
-
-        The chain with the most for its effort goes right behind the chain that holds its parent.
-        """
+    def _ordered(self, parents: list[int]) -> _Tree:
+        """Horn's rule: the chain with the most for its effort goes right behind its parent's."""
         size, places = len(parents), self._problem.places
         gain = list(self._problem.utilities)
         cost = [0, *(self._costs[place][parents[place]] for place in places)]
@@ -125,14 +140,26 @@ class Trees:
         sequence = [ROOT]
         for _ in places:
             sequence.append(behind[sequence[-1]])
-        return sequence[1:], held_up
+        del sequence[0]
+        return _Tree(parents, sequence, held_up, self._utility(sequence, parents))
+
+    def _utility(self, sequence: list[int], parents: list[int]) -> float:
+        """What `sequence` is worth if each place comes by way of its parent."""
+        problem = self._problem
+        stages = problem.switch_crew.stages(map(problem.efforts.__getitem__, sequence))
+        if problem.link_crew.efforts:
+            tolls = (problem.ways[place][parents[place]].effort for place in sequence)
+            stages = map(max, stages, problem.link_crew.stages(tolls))
+        lost = sum(map(mul, map(problem.utilities.__getitem__, sequence), stages))
+        return float(sum(problem.utilities) * (problem.last_stage + 1) - lost)
 
 
-def _regrafted(parents: list[int], place: int, parent: int) -> list[int] | None:
-    """The tree with a new `parent` for `place`, or None if that is the old one, or hangs on it."""
+def _regraft(parents: list[int], place: int, parent: int) -> bool:
+    """Give `place` this `parent`, unless that is the old one, or hangs on it."""
     ancestor = parent
     while ancestor not in (ROOT, place):
         ancestor = parents[ancestor]
     if ancestor == place or parents[place] == parent:
-        return None
-    return [*parents[:place], parent, *parents[place + 1 :]]
+        return False
+    parents[place] = parent
+    return True
