@@ -107,13 +107,21 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(_INTERRUPTED)
 
 
-def program() -> None:
-    """`main` as a process. After Ctrl-C it does not wait for a solver to wind down."""
-    # A short command would spend a third of its time on these: looking for garbage among the
-    # modules that it imports, doing so again as it exits, and searching for pydantic's plugins.
+def _start_quickly(command: str | None) -> None:
+    """Leave out what would take a third of a short command's time."""
+    # Python looks for garbage among the modules as it imports them, and again as it exits.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    # Typer builds the options of every command before it runs one.
+    for entry in app.registered_commands:
+        if entry.callback and (entry.name or entry.callback.__name__.replace("_", "-")) == command:
+            app.registered_commands, app.registered_groups = [entry], []
+
+
+def program() -> None:
+    """`main` as a process. After Ctrl-C it does not wait for a solver to wind down."""
+    _start_quickly(next(iter(sys.argv[1:]), None))
     try:
         main()
     except SystemExit as exit_:
