@@ -79,7 +79,8 @@ def _read(network_file: Path, damage_file: Path | None) -> tuple[Network, Damage
     if holds_dependencies(document):
         network = as_network(graph := read_dependencies(document))
         print_warnings(network.warnings)
-        return network, with_efforts(graph, damage_file and load_damage(damage_file, network))
+        damage = load_damage(damage_file, network) if damage_file else None
+        return network, with_efforts(graph, damage)
     network = read_network(network_file)
     if damage_file is None:
         raise InputError("DAMAGE: missing; a network file needs a damage file after it")

@@ -50,7 +50,7 @@ def _stages(order: Order, damages: Sequence[Damage]) -> Iterator[str]:
     before, counted = damages[0], set[int]()
     for number, (step, left) in enumerate(zip(order.steps, damages, strict=True)):
         repaired, counting = before.without(left), _counting(order.substrate, damages[0], left)
-        if (set(step.switches), set(step.links)) != (repaired.switches, repaired.links):
+        if Damage(frozenset(step.switches), frozenset(step.links)) != repaired:
             yield f"stage {number}: its repairs are not those that the effort pays for"
         if sorted(step.joined) != sorted(counting - counted):
             yield f"stage {number}: other switches reach an orchestrator than it says"

@@ -13,6 +13,7 @@ from random import Random
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 
 from ryu_psr.model.order import Episode
 from ryu_psr.model.result import plain
@@ -73,7 +74,7 @@ class _Replay:
 
     def __init__(self, size: int, seed: int) -> None:
         self._rng, self.count = np.random.default_rng(seed), 0
-        self._columns = (
+        self._columns: tuple[NDArray[np.generic], ...] = (
             np.zeros((_REMEMBERED, size), bool),  # the state
             np.zeros(_REMEMBERED, np.int64),  # the action
             np.zeros(_REMEMBERED, np.float32),  # the reward
@@ -155,7 +156,7 @@ class _Agent:
         values = self._network(states * self._demands).gather(1, actions[:, None])[:, 0]
         loss = torch.nn.functional.mse_loss(values, rewards + discounts * best)
         self._optimiser.zero_grad()
-        torch.autograd.backward(loss)
+        loss.backward()
         self._optimiser.step()
         if self._replay.count % _STEPS_PER_TARGET == 0:
             self._target.load_state_dict(self._network.state_dict())

@@ -25,7 +25,7 @@ _MOST_FITTED = 350  # places; those behind have little to gain
 
 def order(problem: Problem, run: Run) -> Outcome:
     count = len(problem.places)
-    run.report(f"searching trees over {count} places")
+    run.report("searching for the broad order")
     best = Outcome(_by_trees(problem, run))
     if count > _WINDOW:
         run.report("fitting the order to the stages")

@@ -91,7 +91,7 @@ class Sweep:
 
     def _left(self, layer: _Beginnings) -> Flags:
         octets = layer.joined.astype("<u8").view(np.uint8)
-        return np.unpackbits(octets, axis=1, count=len(self._places), bitorder="little") == 0
+        return np.unpackbits(~octets, axis=1, count=len(self._places), bitorder="little").view(bool)
 
     def _extended(self, layer: _Beginnings) -> _Beginnings:
         left = self._left(layer)

@@ -42,7 +42,8 @@ class Trees:
         """Again and again, the shortest path from what is joined with the most for its effort."""
         utilities, size = self._problem.utilities, len(self._costs)
         distance, gain, parents = [math.inf] * size, [0.0] * size, [ROOT] * size
-        joined, offers, path = {ROOT: None}, [], [ROOT]
+        joined, path = {ROOT: None}, [ROOT]
+        offers: list[tuple[float, float, int]] = []
         while path:
             near = [(0.0, place) for place in path]
             for place in path:

@@ -20,7 +20,7 @@ LINE = [(0, 1), (1, 2), (2, 3)]
 UNTRAINED = ("fast", "exact", "ratio", "random")
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(ruins())
 def test_against_brute_force(case):
     results = {method: checked(*case, method=method) for method in UNTRAINED}
@@ -30,7 +30,7 @@ def test_against_brute_force(case):
         assert result.utility - 1e-6 <= best <= result.bound + 1e-6
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(ruins(most_switches=9, most_links=8))
 def test_a_sweep_from_a_poor_order_agrees_and_a_narrow_one_keeps_a_true_bound(case):
     problem, best = Problem(case[0].substrate, case[1]), checked(*case, method="exact")

@@ -1,0 +1,74 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+METRO = ROOT / "configs/metro.yaml", ROOT / "configs/metro-damage.yaml"
+LAYERS = ROOT / "configs/dependencies/regions.yaml"
+TRAINING = "--method", "deeppr", "--episodes", 3
+
+
+def test_json_has_the_promised_fields(run):
+    status, out, _ = run("order", *METRO, "--json")
+    result = json.loads(out)
+    assert (status, result["method"], result["optimal"], result["utility"]) == (
+        0,
+        "fast",
+        True,
+        114,
+    )
+    assert sum(stage["utility"] for stage in result["stages"]) == 114
+    assert result["stages"][2]["joined"] == result["order"][:2] == ["bridge", "hospital"]
+
+
+def test_a_switch_that_stays_cut_off_exits_with_1(run, tmp_path):
+    damage = tmp_path / "damage.yaml"
+    damage.write_text(METRO[1].read_text("utf-8").replace(", links: 1", ""), "utf-8")
+    status, out, _ = run("order", METRO[0], damage)
+    assert status == 1
+    assert "Never joined to an orchestrator: harbour." in out
+
+
+def test_a_dependency_file_needs_no_damage_file(run):
+    status, out, _ = run("order", LAYERS, "--json")
+    order = json.loads(out)["order"]
+    assert (status, order[0], len(order)) == (0, "server1", 5)
+
+
+def test_the_learning_curve_is_saved(run, tmp_path):
+    table, plot = tmp_path / "curve.csv", tmp_path / "curve.svg"
+    out = run("order", *METRO, *TRAINING, "--learning-curve", table, "--json")[1]
+    rows = csv.DictReader(table.read_text("utf-8").splitlines())
+    curve = [{key: int(value) for key, value in row.items()} for row in rows]
+    assert len(curve) == 3
+    assert curve == json.loads(out)["learning_curve"]
+    run("order", *METRO, *TRAINING, "--learning-curve", plot)
+    assert "order learnt" in plot.read_text("utf-8")
+
+
+def test_the_experiment_sets_each_method_beside_the_optimum(run):
+    methods = "--methods", "exact,ratio,deeppr", "--episodes", 2
+    out = run("bench", "order", "--switches", 10, "--repeats", 1, *methods, "--json")[1]
+    rows = json.loads(out)["summary"]
+    share = {(row["damage"], row["method"]): row["percent_of_optimum"] for row in rows}
+    assert len(share) == 6
+    assert share["adversarial", "ratio"] < share["adversarial", "exact"] == 100
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("order", METRO[0]), "needs a damage file"),
+        (("order", *METRO, "--learning-curve", "curve.csv"), "only to --method deeppr"),
+        (("order", *METRO, *TRAINING, "--learning-curve", "curve.txt"), ".csv, .pdf"),
+        (("order", *METRO, *TRAINING, "--learning-curve", ROOT / "no/curve.csv"), "directory"),
+        (("bench", "order", "--episodes", 2), "only if --methods names deeppr"),
+        (("bench", "order", "--switches", 5, "--map", "a.gml"), "one or the other"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(run, arguments, words):
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "")
+    assert words in err
