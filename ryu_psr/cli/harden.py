@@ -38,7 +38,7 @@ def harden(
         int | None,
         typer.Option(
             metavar="N",
-            help="How many supports of a cycle delta-h reuses: 1 (the default), 3 or 5.",
+            help="How many supports of a cycle delta-h reuses: 1 (the default) or 3.",
         ),
     ] = None,
     time_limit: TimeLimit = None,

@@ -1,9 +1,10 @@
 """Closes given cycles by relocations, in an order that leaves no node without support."""
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from itertools import pairwise
 
-from ryu_psr.model.dependencies import Support
+from ryu_psr.model.dependencies import Layer, Support
 from ryu_psr.model.hardening import Relocation
 from ryu_psr.planning.hardening.draft import Draft
 from ryu_psr.planning.run import Run
@@ -11,21 +12,32 @@ from ryu_psr.planning.run import Run
 Cycle = list[int]
 
 
+class _Aid(Enum):
+    """Who may step in for a supporter that is all that a node has."""
+
+    NOBODY = auto()
+    # A node that gains two supports can never give one up, which loses a spare for good.
+    WITHOUT_WASTE = auto()
+    ANYBODY = auto()
+
+
 def close(draft: Draft, cycles: Sequence[Cycle], run: Run) -> list[Cycle]:
     """Those of the disjoint `cycles` that could be closed. Their supports are no longer movable."""
-    closer, closed, waiting = _Closer(draft, cycles), [], list(cycles)
-    # Each relocation gives some node a spare, which may let another cycle close unaided.
-    while waiting and not run.expired:
-        done = [closer.attempt(cycle, aided=False) for cycle in waiting]
-        closed += [cycle for cycle, success in zip(waiting, done, strict=True) if success]
-        waiting = [cycle for cycle, success in zip(waiting, done, strict=True) if not success]
-        if not any(done):
-            break
-    for cycle in waiting:
-        if not run.expired and closer.attempt(cycle, aided=True):
-            closed.append(cycle)
-        else:
-            closer.abandon(cycle)
+    closer, waiting = _Closer(draft, cycles), list(cycles)
+    closed: list[Cycle] = []
+    for aid in _Aid:
+        # Each relocation gives some node a spare, which may let an earlier cycle close.
+        before = None
+        while before != len(closed):
+            before, failed = len(closed), []
+            for cycle in waiting:
+                if not run.expired and closer.attempt(cycle, aid):
+                    closed.append(cycle)
+                elif aid == _Aid.ANYBODY:
+                    closer.abandon(cycle)
+                else:
+                    failed.append(cycle)
+            waiting = failed
     return closed
 
 
@@ -37,12 +49,14 @@ class _Closer:
     def __init__(self, draft: Draft, cycles: Sequence[Cycle]) -> None:
         self._draft = draft
         self._wanted = dict(support for cycle in cycles for support in _supports(cycle))
+        self._awaited = {node: supporter for supporter, node in self._wanted.items()}
+        self._givers: dict[tuple[Layer, str], list[int]] = {}
         self._held = {s for s, node in self._wanted.items() if node in draft.movable[s]}
         for supporter in self._held:
             draft.movable[supporter].remove(self._wanted[supporter])
 
-    def attempt(self, cycle: Cycle, *, aided: bool) -> bool:
-        """Close `cycle`, or change nothing. If `aided`, other supporters may step in."""
+    def attempt(self, cycle: Cycle, aid: _Aid) -> bool:
+        """Close `cycle`, or change nothing."""
         draft, steps = self._draft, len(self._draft.relocations)
         for supporter, node in _supports(cycle):
             if node in draft.supported[supporter]:
@@ -50,7 +64,7 @@ class _Closer:
             olds = sorted(draft.movable[supporter], key=lambda n: (-len(draft.supporters[n]), n))
             if olds and draft.has_spare(olds[0]):
                 draft.relocate(supporter, olds[0], node)
-            elif aided and (relief := self._relief(supporter, olds)):
+            elif aid != _Aid.NOBODY and (relief := self._relief(supporter, olds, aid)):
                 for step in relief:
                     draft.relocate(*step)
                 draft.relocate(supporter, relief[-1].new, node)
@@ -62,23 +76,28 @@ class _Closer:
     def abandon(self, cycle: Cycle) -> None:
         for supporter in cycle:
             node = self._wanted.pop(supporter)
+            del self._awaited[node]
             if supporter in self._held:
                 self._draft.movable[supporter].add(node)
 
-    def _relief(self, leaving: int, olds: list[int]) -> list[Relocation]:
+    def _relief(self, leaving: int, olds: list[int], aid: _Aid) -> list[Relocation]:
         """The shortest chain of relocations that gives one of `olds` a second supporter."""
         draft, nodes = self._draft, self._draft.start.nodes
-        helpers = [s for s in draft.start.layer(nodes[leaving].layer) if draft.movable[s]]
-        untried: dict[str, list[int]] = {}
         step_from: dict[int, Relocation | None] = dict.fromkeys(olds)
         queue, used = list(olds), {leaving}
+        untried: dict[str, list[int]] = {}
         for needy in queue:
-            if (cluster := nodes[needy].cluster) not in untried:
-                untried[cluster] = [s for s in helpers if nodes[s].allows(nodes[needy])]
-            untried[cluster] = [s for s in untried[cluster] if s not in used]
-            able = (s for s in untried[cluster] if self._can_help(s, needy))
             # A supporter that is bound for this node anyway helps for nothing.
-            for helper in sorted(able, key=lambda s: self._wanted.get(s) != needy):
+            awaited = self._awaited.get(needy)
+            helpers = [] if awaited is None or awaited in draft.supporters[needy] else [awaited]
+            if aid == _Aid.ANYBODY or not helpers:
+                cluster = nodes[needy].cluster
+                left = untried.get(cluster, self._allowed(needy))
+                untried[cluster] = [s for s in left if s not in used and draft.movable[s]]
+                helpers += untried[cluster]
+            for helper in helpers:
+                if helper in used or not self._can_help(helper, needy):
+                    continue
                 used.add(helper)
                 for old in sorted(draft.movable[helper] - step_from.keys()):
                     step_from[old] = Relocation(helper, old, needy)
@@ -90,6 +109,13 @@ class _Closer:
                             old = step.new
                         return chain
         return []
+
+    def _allowed(self, node: int) -> list[int]:
+        """All that may support `node`."""
+        nodes = self._draft.start.nodes
+        if (key := (nodes[node].layer, nodes[node].cluster)) not in self._givers:
+            self._givers[key] = [n for n, other in enumerate(nodes) if other.allows(nodes[node])]
+        return self._givers[key]
 
     def _can_help(self, helper: int, needy: int) -> bool:
         """A supporter keeps one movable support for its own cycle."""

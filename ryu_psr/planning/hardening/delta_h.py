@@ -15,7 +15,7 @@ from ryu_psr.planning.hardening.cycles import shortest_path, strong_parts
 from ryu_psr.planning.hardening.draft import Draft
 from ryu_psr.planning.hardening.problem import Outcome, Problem
 
-HOPS = (1, 3, 5)
+HOPS = (1, 3)
 
 
 def harden(problem: Problem) -> Outcome:
@@ -92,12 +92,15 @@ class _Subgraph:
 
     def _on_a_cycle(self, supporter: int) -> int | None:
         """The furthest unused node behind `supporter`, on the first cycle that has one."""
-        for stretch in self._stretches([supporter]):
+        near = set(self._behind[supporter])
+        for _ in range(self._hops - 1):
+            near |= {node for each in near for node in self._behind[each]}
+        unused = {n for n in near - self._in_new_cycles if self._draft.may_take(supporter, n)}
+        for stretch in self._stretches([supporter]) if unused else ():
             for distance in reversed(range(1, len(stretch), 2)):
-                node = stretch[distance]
-                if node not in self._in_new_cycles and self._draft.may_take(supporter, node):
+                if stretch[distance] in unused:
                     self._in_new_cycles.update(stretch[: distance + 1])
-                    return node
+                    return stretch[distance]
         return None
 
     def _stretches(self, path: list[int]) -> Iterator[list[int]]:

@@ -14,7 +14,7 @@ from ryu_psr.planning.hardening.problem import Outcome, Problem
 from ryu_psr.planning.hardening.prospects import Prospects
 
 _MOST_TRIES = 20
-_SUPPORTS_IN_ALL_TRIES = 6000
+_SUPPORTS_IN_ALL_TRIES = 2500
 
 
 def harden(problem: Problem) -> Outcome:

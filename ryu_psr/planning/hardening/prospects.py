@@ -6,6 +6,7 @@ hub for each cluster that it may support, and the hub leads to that cluster's no
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
+from heapq import heappop, heappush
 
 from ortools.graph.python.max_flow import SimpleMaxFlow  # type: ignore[import-untyped]
 
@@ -20,9 +21,11 @@ class Prospects:
     def __init__(self, draft: Draft) -> None:
         self._nodes = nodes = draft.start.nodes
         self.after = {node: sorted(each) for node, each in enumerate(draft.supported)}
-        hubs: dict[tuple[Layer, str], int] = {}
+        # For each layer, the hubs of the other's clusters.
+        hubs: dict[Layer, dict[str, int]] = {layer: {} for layer in Layer}
         for node, member in enumerate(nodes):
-            hub = hubs.setdefault((member.layer, member.cluster), len(nodes) + len(hubs))
+            [opposite] = (each for layer, each in hubs.items() if layer != member.layer)
+            hub = opposite.setdefault(member.cluster, len(self.after))
             self.after.setdefault(hub, []).append(node)
         # A support can leave a node that has a second one, or that could be given one.
         self.mobile: set[int] = set()
@@ -32,11 +35,12 @@ class Prospects:
                 if node not in draft.movable[supporter]:
                     continue
                 self.mobile.add(supporter)
-                for hub in hubs.values():
-                    if nodes[supporter].allows(nodes[self.after[hub][0]]):
-                        self.after[supporter].append(hub)
-                        relieved += () if hub in reached else self.after[hub]
-                        reached.add(hub)
+                opposite, allowed = hubs[nodes[supporter].layer], nodes[supporter].may_support
+                clusters = opposite if allowed is None else opposite.keys() & allowed
+                for hub in sorted(opposite[cluster] for cluster in clusters):
+                    self.after[supporter].append(hub)
+                    relieved += () if hub in reached else self.after[hub]
+                    reached.add(hub)
 
     def cover(self) -> tuple[int, ...]:
         """Nodes that meet every cycle that there could be.
@@ -50,7 +54,12 @@ class Prospects:
         for layer in Layer:
             for node in self._touching(on_cycles, layer):
                 options[part[node]].setdefault(layer, []).append(node)
-        return tuple(sorted(n for each in options.values() for n in min(each.values(), key=len)))
+        # A part without a hub has no support to spare, so it is one cycle for good.
+        changeable = {part[head] for _, head in on_cycles if not self._is_node(head)}
+        cover = []
+        for number, each in options.items():
+            cover += min(each.values(), key=len)[: None if number in changeable else 1]
+        return tuple(sorted(cover))
 
     def disjoint_cycles(self, without: Container[int]) -> Iterator[list[int]]:
         """Short cycles that share no node, of which each might be closed."""
@@ -62,9 +71,17 @@ class Prospects:
         part = strong_parts((tail, head) for tail, heads in after.items() for head in heads)
         after = {tail: [h for h in heads if part[h] == part[tail]] for tail, heads in after.items()}
         used: set[int] = set()
-        for start in filter(self._is_node, after):
-            if start not in used and (path := shortest_path(after, start, start, used)):
-                used.update(cycle := list(filter(self._is_node, path)))
+        # Shortest first. A node's shortest cycle only grows, so it is looked for again in its turn.
+        queue = [(0, node) for node in after if self._is_node(node)]
+        while queue:
+            expected, start = heappop(queue)
+            if start in used or not (path := shortest_path(after, start, start, used)):
+                continue
+            cycle = list(filter(self._is_node, path))
+            if len(cycle) > expected:
+                heappush(queue, (len(cycle), start))
+            else:
+                used.update(cycle)
                 yield cycle
 
     def _is_node(self, number: int) -> bool:

@@ -5,6 +5,7 @@ and the cycles that its answer misses are added, until it misses none or the wor
 """
 
 from collections.abc import Collection, Iterator
+from itertools import islice
 
 from ryu_psr.model.dependencies import Dependencies
 from ryu_psr.model.hardening import Survivability
@@ -15,6 +16,7 @@ from ryu_psr.planning.run import Run
 USUAL_WORK = 1.5
 """In CP-SAT's deterministic seconds, so that a busy machine gives the same answer."""
 
+_CYCLES_PER_NODE = 4
 _WORK_PER_CYCLE = 1e-5
 """For building a model, which CP-SAT does not count."""
 
@@ -89,13 +91,15 @@ class _Search:
         return answer.solver.deterministic_time + _WORK_PER_CYCLE * len(self._cycles)
 
     def _missed(self, failed: Collection[int]) -> Iterator[frozenset[int]]:
-        """A shortest cycle through each arc that is on one once the nodes have `failed`."""
-        for tail, head in self._kernel.arcs():
-            if self._run.expired:
-                return
-            if tail in failed or head in failed:
+        """Short cycles that outlive the `failed`: every pair, and a few more through each node."""
+        after, before = self._kernel.after, self._kernel.before
+        for tail, heads in after.items():
+            if tail in failed or self._run.expired:
                 continue
-            if path := shortest_path(self._kernel.after, head, tail, failed):
+            working = {head for head in heads if head not in failed}
+            yield from (frozenset((tail, head)) for head in working & before[tail])
+            paths = (shortest_path(after, head, tail, failed) for head in working - before[tail])
+            for path in islice(filter(None, paths), _CYCLES_PER_NODE):
                 yield frozenset((*path, tail))
 
     def _completed(self, failed: Collection[int]) -> list[int]:
