@@ -1,9 +1,10 @@
 """A demand trace in CSV: a column for each slice, and a row of Mbit/s for each cycle."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -35,7 +36,8 @@ def load_trace(path: Path) -> Trace:
         raise InputError(f"{path}:{header[0]}: no cycles below the header")
     cells = {row[n] for _, row in cycles for n in sheet.columns.values() if n < len(row)}
     numerals = Numerals(cells, decimal_point=delimiter != ";")
-    demand = np.array([sheet.demands(row, numerals) for row in cycles])
+    rate = cache(lambda cell: values.bandwidth(numerals.plain(cell)))
+    demand = np.array([sheet.demands(row, rate) for row in cycles])
     if sheet.problems:
         raise InputError(*sheet.problems)
     return Trace(tuple(sheet.columns), demand)
@@ -74,7 +76,7 @@ class _Sheet:
             except ValueError as error:
                 self._note(line, column, str(error))
 
-    def demands(self, row: Row, numerals: Numerals) -> list[float]:
+    def demands(self, row: Row, rate: Callable[[str], float]) -> list[float]:
         line, cells = row[0], row[1] + [""] * (len(self._header) - len(row[1]))
         self._check_order(line, " ".join(cells[column] for column in self._clocks))
         for column, (name, cell) in enumerate(zip_longest(self._header, cells)):
@@ -85,7 +87,7 @@ class _Sheet:
             try:
                 if not cells[column]:
                     raise ValueError("empty; write 0 for no demand")
-                demands[n] = values.bandwidth(numerals.plain(cells[column]))
+                demands[n] = rate(cells[column])
             except ValueError as error:
                 self._note(line, column, f"{shown(name)}: {error}")
         return demands

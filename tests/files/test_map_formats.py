@@ -237,6 +237,7 @@ BAD = [
     ('{"nodes": [], "nodes": []}', "m.json", 'the key "nodes" is repeated'),
     ('{"nodes": [{}], "edges": [{"source": 0}]}', "m.json", 'edge 0 needs a "source" and a'),
     (JSON.replace("155", "NaN"), "m.json", "bandwidth: expected a number"),
+    (JSON.replace("155", "9" * 5000), "m.json", "bandwidth: expected a number up to"),
     ("[" * 200_000, "m.json", "nested too deep"),
 ]
 
@@ -272,3 +273,8 @@ def test_the_edge_list_in_the_manual(read):
     manual = (Path(__file__).parents[2] / "docs/network-file.md").read_text(encoding="utf-8")
     network = read(manual.partition("```csv\n")[2].partition("```")[0])
     assert [link.bandwidth for link in network.substrate.links] == [10_000, 2500, 1000]
+
+
+def test_a_position_too_large_for_a_float_is_ignored(read):
+    network = read(JSON.replace("9.0", "9" * 400), "m.json")
+    assert "the coordinates are ignored" in network.warnings[0]

@@ -1,6 +1,7 @@
 """Node-link JSON, as NetworkX, D3 and TopoHub write it."""
 
 import json
+import sys
 from collections import Counter
 from typing import Any
 
@@ -11,7 +12,7 @@ from ryu_psr.files.values import shown
 
 def parse(text: str) -> Drawing:
     # Fractions stay text, so that a node called 1e3 keeps its name.
-    data = json.loads(text, object_pairs_hook=_without_repeats, parse_float=str)
+    data = json.loads(text, object_pairs_hook=_without_repeats, parse_float=str, parse_int=_whole)
     top = folded(data) if isinstance(data, dict) else {}
     if "links" in top and "edges" in top:
         raise ValueError('it has both "links" and "edges"; keep one')
@@ -31,6 +32,11 @@ def parse(text: str) -> Drawing:
         length = {"km": edge["dist"]} if "dist" in edge else {}
         drawing.edges.append(Edge(_id(edge["source"]), _id(edge["target"]), length | edge))
     return drawing
+
+
+def _whole(digits: str) -> int | str:
+    """One too long for a float stays text too, so that its own key refuses it."""
+    return int(digits) if len(digits) < sys.float_info.max_10_exp else digits
 
 
 def _objects(top: dict[str, Any], key: str) -> list[dict[str, Any]]:
