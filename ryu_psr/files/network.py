@@ -35,7 +35,9 @@ def load_network(source: Source) -> Network:
         document.broken.add(("substrate",))
     names = build_substrate(file.substrate or SubstrateEntry(), top / "substrate")
     slices = build_slices(file.slices, names, top / "slices")
-    settings = _settings(file.controller or ControllerEntry(), top / "controller", names)
+    # To validate an empty section, pydantic would build its schema a second time.
+    controller = file.controller or ControllerEntry.model_construct()
+    settings = _settings(controller, top / "controller", names)
     document.finish()
     return Network(names.substrate, slices, settings, tuple(document.warnings))
 

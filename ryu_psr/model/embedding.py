@@ -16,7 +16,7 @@ from ryu_psr.model.result import Result, plain
 class Embedding(Result):
     """The slices of a network on its substrate, under some damage.
 
-    `to_dict` and the attributes named like its keys are public.
+    Only `to_dict` is public.
     """
 
     network: Network

@@ -29,7 +29,7 @@ class Episode(NamedTuple):
 class Order(Result):
     """What to repair first. No order has more utility than `bound`.
 
-    `to_dict` and the attributes named like its keys are public.
+    Only `to_dict` is public.
     """
 
     substrate: Substrate

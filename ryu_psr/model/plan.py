@@ -38,7 +38,7 @@ class Terms:
 class Plan(Result):
     """What to repair and what to move, stage by stage.
 
-    `to_dict` and the attributes named like its keys are public.
+    Only `to_dict` is public.
     """
 
     start: Embedding

@@ -47,7 +47,7 @@ class Peers:
 class Sites(Result):
     """A placement of controllers.
 
-    `to_dict` and the attributes named like its keys are public.
+    Only `to_dict` is public.
     """
 
     wishes: PlacementSettings

@@ -12,11 +12,11 @@ from unittest import mock
 import pytest
 from typer.main import get_command
 
-from ryu_psr.cli import app
+from ryu_psr.cli.commands import build_app
 from tests.lab.programs import ROOT
 
 MAKEFILE = (ROOT / "Makefile").read_text()
-PROGRAM = get_command(app)
+PROGRAM = get_command(build_app())
 
 
 def subcommands(command):
