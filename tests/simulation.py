@@ -312,9 +312,9 @@ class Simulation:
         dpid = command.dpid
         if isinstance(command, messages.Echo):
             self._tell(messages.EchoReply(dpid))
-        elif isinstance(command, messages.Count):
+        elif isinstance(command, messages.CountPorts):
             sent = {n: round(self.rates[dpid, n] * self.now * 125_000) for n in self.ports[dpid]}
-            self._tell(messages.Counted(dpid, {n: (0, octets) for n, octets in sent.items()}))
+            self._tell(messages.PortsCounted(dpid, {n: (0, octets) for n, octets in sent.items()}))
         elif isinstance(command, messages.Read):
             self._tell(messages.Listed(dpid, list(self.switches[dpid].rules.values()), 0))
         elif isinstance(command, messages.Install):

@@ -16,13 +16,13 @@ from ryu_psr.control.messages import (
     Command,
     Confirmed,
     Connected,
-    Counted,
     Disconnected,
     EchoReply,
     Event,
     FrameIn,
     Listed,
     PortChanged,
+    PortsCounted,
     Refused,
 )
 from ryu_psr.control.programming.audits import Audits
@@ -101,7 +101,7 @@ class Core:
                 self._refused(event)
             case Connected():
                 self._connect(event, now)
-            case Counted():
+            case PortsCounted():
                 self._loads.take(event, now)
             case Listed():
                 self.journal.mended(self.name(dpid), self._audits.take(event))

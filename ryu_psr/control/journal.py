@@ -21,7 +21,7 @@ class _Story(NamedTuple):
     kind: Kind
     text: str
     since: float
-    took: Mapping[str, float]  # the seconds of the parts that are over
+    took: dict[str, float]  # the seconds of the parts that are over
     owed: Mapping[int, int]  # the batches that were unconfirmed before it
 
 
@@ -48,7 +48,15 @@ class Journal:
     ) -> None:
         """Keep a story until the switches have confirmed its rules."""
         if text:
-            self._stories.append(_Story(kind, text, since, took or {}, dict(self._unconfirmed)))
+            self._stories.append(
+                _Story(kind, text, since, dict(took or {}), dict(self._unconfirmed))
+            )
+
+    def sent(self, now: float) -> None:
+        """Note that the rules of the failures told so far have gone out."""
+        for story in self._stories:
+            if story.kind == "failure":
+                story.took.setdefault("reaction", now - story.since)
 
     def conclude(self, now: float, working: Container[int]) -> None:
         """Log each story with the time it took, unless its own switches are still at work."""
@@ -67,7 +75,8 @@ class Journal:
         log.log(logging.WARNING if failure else logging.INFO, "%s; %s", story.text, ending)
         if failure:
             self.counts["failures"] += 1
-            parts["install"] = seconds and max(0, seconds - sum(story.took.values()))
+            decided = story.took["detection"] + story.took["planning"]
+            parts["install"] = seconds and max(0, seconds - decided)
         times = {"seconds": seconds} | {f"{name}_seconds": took for name, took in parts.items()}
         rounded = {name: took and round(took, 6) for name, took in times.items()}
         self.events.append({"kind": story.kind, "text": story.text, **rounded})

@@ -44,8 +44,13 @@ class Offered(Event):
 
 
 @dataclass(frozen=True, slots=True)
-class Counted(Event):
+class PortsCounted(Event):
     octets: Mapping[int, tuple[int, int]]  # received and sent, by port
+
+
+@dataclass(frozen=True, slots=True)
+class MetersCounted(Event):
+    octets: Mapping[int, int]  # offered to each meter, whether it passed them or not
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,8 +117,13 @@ class Release(Command):
 
 
 @dataclass(frozen=True, slots=True)
-class Count(Command):
-    """Ask for a `Counted`."""
+class CountPorts(Command):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class CountMeters(Command):
+    pass
 
 
 @dataclass(frozen=True, slots=True)

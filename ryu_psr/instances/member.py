@@ -82,9 +82,9 @@ class Member:
         if self._planner:
             self._planner.runtime.before_step(now)
 
-    def after_step(self) -> None:
+    def after_step(self, now: float) -> None:
         if self._planner:
-            self._planner.runtime.after_step()
+            self._planner.runtime.after_step(now)
 
     def reload_soon(self) -> None:
         request = Request(0, "POST", "/api/v1/reload", b"")

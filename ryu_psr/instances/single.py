@@ -37,8 +37,8 @@ class Single:
     def tick(self, now: float) -> None:
         self._runtime.before_step(now)
 
-    def after_step(self) -> None:
-        self._runtime.after_step()
+    def after_step(self, now: float) -> None:
+        self._runtime.after_step(now)
 
     def reload_soon(self) -> None:
         self._desk.reload_soon()

@@ -1,18 +1,17 @@
 """The conversation with one switch: messages in become events, and commands become messages."""
 
-import socket
 from collections import deque
-from contextlib import suppress
 from typing import Any
 
 from ryu_psr.control import messages
 from ryu_psr.forwarding.rules import Rule
 from ryu_psr.openflow import decoding, encoding
-from ryu_psr.openflow.framework import ofp, parser
+from ryu_psr.openflow.connection import Connection
+from ryu_psr.openflow.encoding import HEADER
+from ryu_psr.openflow.framework import ofp
 
-# The framework's queue for a switch holds 16 writes, and then blocks the writer.
-_QUEUE_DEPTH = 8
-_LARGEST_WRITE = 1 << 16
+_ANSWERS = ofp.OFPT_MULTIPART_REPLY, ofp.OFPT_ERROR
+_CLOGGED = 1 << 20  # bytes that wait for a switch, beyond which its echo requests go unanswered
 
 
 class Channel:
@@ -20,24 +19,18 @@ class Channel:
 
     patience = 15  # seconds, with a switch that owes an answer
 
-    def __init__(self, datapath: Any, now: float) -> None:
-        self.datapath = datapath
+    def __init__(self, connection: Connection, now: float) -> None:
+        self.connection = connection
         self.connected = False
         self.announced = False  # whether the driver knows of it
         self.silent_since: float | None = now  # while an answer is owed
         self._echo_owed = False
-        self._outbox = bytearray()
-        self._xid = self._counting = 0
-        self._octets: dict[int, tuple[int, int]] = {}
+        self._xid = 0
         self._ports: dict[int, messages.Port] = {}
         self._reading: set[int] = set()
         self._found: list[Rule | None] = []
-        self._batches: deque[tuple[int, int, dict[int, Rule | None]]] = deque()
-
-    @property
-    def closed(self) -> bool:
-        """os-ken raises no event when a switch hangs up, but it does close the socket."""
-        return bool(self.datapath.socket.fileno() == -1 or self.datapath.send_q is None)
+        self._counts: dict[int, tuple[int, dict[int, Any]]] = {}  # by kind: its xid, and so far
+        self._batches: deque[tuple[int, int, list[encoding.Message]]] = deque()  # with last xid
 
     def begin(self) -> None:
         self._note_ports()
@@ -49,140 +42,119 @@ class Channel:
             self.silent_since = now
         return False
 
-    def _note_ports(self) -> None:
-        self._ports = {n: decoding.port(port) for n, port in dict(self.datapath.ports).items()}
-
-    def _ask_for_rules(self) -> None:
-        requests = (
-            parser.OFPFlowStatsRequest(self.datapath),
-            parser.OFPGroupDescStatsRequest(self.datapath),
-            parser.OFPMeterConfigStatsRequest(self.datapath),
-        )
-        self._reading = set(map(self._request, requests))
-
-    def _request(self, request: Any) -> int:
-        request.serialize()
-        body = bytes(request.buf[encoding.HEADER.size :])
-        return self._write(encoding.Message(ofp.OFPT_MULTIPART_REQUEST, body))
-
-    def receive(self, message: Any) -> messages.Event | None:
-        dpid = self.datapath.id
-        if message.xid in self._reading and message.msg_type in _ANSWERS:
-            return self._read(message)
-        if message.msg_type == ofp.OFPT_PORT_STATUS:
+    def receive(self, kind: int, xid: int, message: bytes) -> messages.Event | None:
+        """Raises struct.error, ValueError or LookupError if the message is malformed."""
+        if kind == ofp.OFPT_ECHO_REQUEST:
+            connection = self.connection
+            if connection.backlog < _CLOGGED:
+                connection.outbox += message[:1] + bytes([ofp.OFPT_ECHO_REPLY]) + message[2:]
+        elif xid in self._reading and kind in _ANSWERS:
+            return self._read(kind, xid, message)
+        elif kind == ofp.OFPT_PORT_STATUS:
             return self._port_status(message)
-        if not self.connected:
-            return None
-        self.silent_since = None
-        if message.xid == self._counting and message.msg_type in _ANSWERS:
-            return self._counted(message)
-        match message.msg_type:
-            case ofp.OFPT_PACKET_IN:
-                return messages.FrameIn(dpid, message.match.get("in_port", 0), bytes(message.data))
-            case ofp.OFPT_ECHO_REPLY:
-                self._echo_owed = False
-                return messages.EchoReply(dpid)
-            case ofp.OFPT_BARRIER_REPLY if self._batches and self._batches[0][0] == message.xid:
-                return messages.Confirmed(dpid, self._batches.popleft()[1])
-            case ofp.OFPT_ERROR:
-                sent = (rules[message.xid] for *_, rules in self._batches if message.xid in rules)
-                return messages.Refused(dpid, next(sent, None), decoding.error(message))
+        elif self.connected:
+            self.silent_since = None
+            return self._event(kind, xid, message)
         return None
 
     def send(self, command: messages.Command, now: float) -> None:
         if not self.connected:
             return
+        if isinstance(command, messages.FrameOut):
+            self._write(encoding.packet_out(command.port, command.frame))
+            return
         match command:
-            case messages.FrameOut(port=port, frame=frame):
-                self._write(encoding.packet_out(port, frame))
             case messages.Echo():
                 self._echo_owed = True
                 self._write(encoding.ECHO)
-            case messages.Count():
-                self._counting, self._octets = (
-                    self._request(parser.OFPPortStatsRequest(self.datapath)),
-                    {},
-                )
+            case messages.Install():
+                sent = encoding.install(command)
+                self._batches.append((self._write(*sent), command.batch, sent))
+            case messages.CountPorts():
+                self._counts[ofp.OFPMP_PORT_STATS] = self._write(encoding.PORT_COUNTERS), {}
+            case messages.CountMeters():
+                self._counts[ofp.OFPMP_METER] = self._write(encoding.METER_COUNTERS), {}
             case messages.Read():
                 self._ask_for_rules()
-            case messages.Install():
-                sent = {self._write(message): message.rule for message in encoding.install(command)}
-                self._batches.append((self._xid, command.batch, sent))
-        if self.silent_since is None and not isinstance(command, messages.FrameOut):
+        if self.silent_since is None:
             self.silent_since = now
 
-    @property
-    def has_output(self) -> bool:
-        return bool(self._outbox)
+    def _note_ports(self) -> None:
+        described = dict(self.connection.ports).values()
+        self._ports = {
+            each.port_no: decoding.port(
+                each.port_no, each.hw_addr, each.name, each.config, each.state
+            )
+            for each in described
+        }
 
-    def flush(self) -> bool:
-        """Pass on what the switch has room for, without blocking. Return whether that was all."""
-        queue = self.datapath.send_q
-        while self._outbox and queue is not None and queue.qsize() < _QUEUE_DEPTH:
-            # Whole messages only: the framework may put an echo reply between two writes.
-            size = 0
-            while size < min(len(self._outbox), _LARGEST_WRITE):
-                size += int.from_bytes(self._outbox[size + 2 : size + 4])
-            self.datapath.send(bytes(self._outbox[:size]))
-            del self._outbox[:size]
-        return not self._outbox
+    def _ask_for_rules(self) -> None:
+        self._reading = set(map(self._write, encoding.LISTINGS))
 
-    def close(self) -> None:
-        # Not `datapath.close`: that posts an event to our own queue, and would block if it is full.
-        with suppress(OSError):
-            self.datapath.socket.shutdown(socket.SHUT_RDWR)
-        queue = self.datapath.send_q
-        if queue is not None and queue.empty():
-            self.datapath.send(b"", close_socket=True)  # ends the thread that writes
+    def _write(self, *sent: encoding.Message) -> int:
+        """Return the last xid. The framework counts from a random start, and we from 1."""
+        xid, pack, parts = self._xid if self._xid < 0xF0000000 else 0, HEADER.pack, []
+        for kind, body, _ in sent:
+            xid += 1
+            parts.append(pack(4, kind, 8 + len(body), xid) + body)
+        self._xid = xid
+        self.connection.outbox += b"".join(parts)
+        return xid
 
-    def _write(self, message: encoding.Message) -> int:
-        # The framework counts the xids of other apps from a random start, and we from 1.
-        self._xid = self._xid % 0xFFFFFFFF + 1
-        length = encoding.HEADER.size + len(message.body)
-        self._outbox += encoding.HEADER.pack(ofp.OFP_VERSION, message.kind, length, self._xid)
-        self._outbox += message.body
-        return self._xid
+    def _event(self, kind: int, xid: int, message: bytes) -> messages.Event | None:
+        dpid = self.connection.id
+        if kind == ofp.OFPT_PACKET_IN:
+            return messages.FrameIn(dpid, *decoding.packet_in(message))
+        if kind == ofp.OFPT_ECHO_REPLY:
+            self._echo_owed = False
+            return messages.EchoReply(dpid)
+        if kind == ofp.OFPT_BARRIER_REPLY and self._batches and self._batches[0][0] == xid:
+            return messages.Confirmed(dpid, self._batches.popleft()[1])
+        if kind in _ANSWERS and any(xid == asked for asked, _ in self._counts.values()):
+            # An error means that it keeps no counters, which only leaves its load unknown.
+            return self._counted(message) if kind == ofp.OFPT_MULTIPART_REPLY else None
+        if kind == ofp.OFPT_ERROR:
+            about = (
+                sent[xid - last - 1][2]
+                for last, _, sent in self._batches
+                if last - len(sent) < xid <= last
+            )
+            return messages.Refused(dpid, next(about, None), decoding.error(message))
+        return None
 
-    def _port_status(self, message: Any) -> messages.Event | None:
-        number = message.desc.port_no
-        port = None if message.reason == ofp.OFPPR_DELETE else decoding.port(message.desc)
+    def _port_status(self, message: bytes) -> messages.Event | None:
+        number, port = decoding.port_status(message)
         self._ports.pop(number, None)
         if port:
             self._ports[number] = port
         told = self.connected and number <= ofp.OFPP_MAX
-        return messages.PortChanged(self.datapath.id, number, port) if told else None
+        return messages.PortChanged(self.connection.id, number, port) if told else None
 
-    def _counted(self, message: Any) -> messages.Event | None:
-        if not isinstance(message, parser.OFPPortStatsReply):
-            return None  # it keeps no counters, which only leaves its load unknown
-        self._octets |= {port.port_no: (port.rx_bytes, port.tx_bytes) for port in message.body}
-        more = message.flags & ofp.OFPMPF_REPLY_MORE
-        return None if more else messages.Counted(self.datapath.id, self._octets)
+    def _counted(self, message: bytes) -> messages.Event | None:
+        kind, more, entries = decoding.multipart(message)
+        _, octets = self._counts[kind]
+        octets.update(entries)
+        event = messages.MetersCounted if kind == ofp.OFPMP_METER else messages.PortsCounted
+        return None if more else event(self.connection.id, octets)
 
-    def _read(self, message: Any) -> messages.Event | None:
+    def _read(self, kind: int, xid: int, message: bytes) -> messages.Event | None:
         # An error means that the switch has no groups or meters. Its refusals will say so.
-        if message.msg_type == ofp.OFPT_MULTIPART_REPLY:
-            self._found += map(_DECODERS[message.type], message.body)
-            if message.flags & ofp.OFPMPF_REPLY_MORE:
+        if kind == ofp.OFPT_MULTIPART_REPLY:
+            listed, more, entries = decoding.multipart(message)
+            if listed not in encoding.LISTED:
+                raise ValueError("not a listing")
+            self._found += entries
+            if more:
                 return None
-        self._reading.remove(message.xid)
+        self._reading.remove(xid)
         if self._reading:
             return None
-        dpid, local = self.datapath.id, self._ports.get(ofp.OFPP_LOCAL)
+        dpid, local = self.connection.id, self._ports.get(ofp.OFPP_LOCAL)
         found, self._found = self._found, []
         rules = [rule for rule in found if rule is not None]
+        foreign = len(found) - len(rules)
         if self.connected:
-            return messages.Listed(dpid, rules, found.count(None))
+            return messages.Listed(dpid, rules, foreign)
         self.connected, self.announced, self.silent_since = True, True, None
         ports = [port for port in self._ports.values() if port.number <= ofp.OFPP_MAX]
-        return messages.Connected(
-            dpid, rules, found.count(None), local.name if local else "", ports
-        )
-
-
-_ANSWERS = ofp.OFPT_MULTIPART_REPLY, ofp.OFPT_ERROR
-_DECODERS: dict[int, Any] = {
-    ofp.OFPMP_FLOW: decoding.flow,
-    ofp.OFPMP_GROUP_DESC: decoding.group,
-    ofp.OFPMP_METER_CONFIG: decoding.meter,
-}
+        return messages.Connected(dpid, rules, foreign, local.name if local else "", ports)

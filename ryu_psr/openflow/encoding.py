@@ -4,10 +4,9 @@ These are packed by hand because they lie on the path of every recovery, where t
 message objects took longer than all the rest. The tests read them back with the framework.
 """
 
-from collections.abc import Iterator
 from functools import lru_cache
-from struct import Struct
-from typing import NamedTuple
+from operator import attrgetter
+from struct import Struct, pack
 
 from ryu_psr.control.messages import Install
 from ryu_psr.forwarding.rules import (
@@ -27,9 +26,11 @@ COOKIE = int.from_bytes(b"ryu-psr\0")
 
 _DOT1Q = 0x8100
 _REPORTED_BYTES = 128
+_ANYWHERE = ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY
 
 HEADER = Struct(ofp.OFP_HEADER_PACK_STR)
-_FLOW_MOD = Struct(ofp.OFP_FLOW_MOD_PACK_STR0)
+_FLOW_MOD = Struct("!Q8xBB4xHIII4xHH")  # with no timeouts or flags, and the start of its match
+_TAG_FIELD, _PRIORITY_FIELD = Struct("!IH"), Struct("!IB")
 _GROUP_MOD = Struct(ofp.OFP_GROUP_MOD_PACK_STR)
 _BUCKET = Struct(ofp.OFP_BUCKET_PACK_STR)
 _METER_MOD = Struct(ofp.OFP_METER_MOD_PACK_STR)
@@ -42,57 +43,81 @@ _TYPE_AND_LENGTH = Struct("!HH")
 _WITH_WORD = Struct("!HHI")  # the many actions and instructions with four bytes of their own
 
 
-class Message(NamedTuple):
-    """All but the header, and the rule that it is about."""
+Message = tuple[int, bytes, Rule | None]
+"""Its type, all but its header, and the rule that it is about."""
 
-    kind: int
-    body: bytes = b""
-    rule: Rule | None = None
+_Layers = tuple[list[Message], list[Message]]
+_table = attrgetter("match.table")
+
+BARRIER: Message = ofp.OFPT_BARRIER_REQUEST, b"", None
+ECHO: Message = ofp.OFPT_ECHO_REQUEST, b"", None
 
 
-BARRIER, ECHO = Message(ofp.OFPT_BARRIER_REQUEST), Message(ofp.OFPT_ECHO_REQUEST)
+def _question(kind: int, layout: str = "", *values: int) -> Message:
+    return ofp.OFPT_MULTIPART_REQUEST, pack(f"!H6x{layout}", kind, *values), None
 
 
-def install(batch: Install) -> Iterator[Message]:
+LISTED = ofp.OFPMP_FLOW, ofp.OFPMP_GROUP_DESC, ofp.OFPMP_METER_CONFIG
+LISTINGS = (
+    _question(LISTED[0], "B3xII20xHH4x", ofp.OFPTT_ALL, *_ANYWHERE[1:], ofp.OFPMT_OXM, 4),
+    _question(LISTED[1]),
+    _question(LISTED[2], "I4x", ofp.OFPM_ALL),
+)
+PORT_COUNTERS = _question(ofp.OFPMP_PORT_STATS, "I4x", ofp.OFPP_ANY)
+METER_COUNTERS = _question(ofp.OFPMP_METER, "I4x", ofp.OFPM_ALL)
+
+
+def install(batch: Install) -> list[Message]:
     """The messages of a batch, ending in a barrier.
 
     A switch may reorder what lies between barriers. So one comes after the groups and meters that
     flows will name, and another before those that flows no longer name are deleted.
     """
-    named = [_named(rule, ofp.OFPGC_ADD) for rule in batch.add if not isinstance(rule, Flow)]
-    named += [_named(rule, ofp.OFPGC_MODIFY) for rule in batch.modify if not isinstance(rule, Flow)]
-    for layer in _layers(named):
-        yield from layer
-        yield BARRIER
-    flows = [rule for rule in (*batch.add, *batch.modify) if isinstance(rule, Flow)]
-    for flow in sorted(flows, key=lambda flow: -flow.match.table):
-        yield _flow(flow, ofp.OFPFC_ADD, _instructions(flow))
+    flows: list[Flow] = []
+    layers: _Layers = [], []
+    for rules, command in (batch.add, ofp.OFPGC_ADD), (batch.modify, ofp.OFPGC_MODIFY):
+        for rule in rules:
+            if isinstance(rule, Flow):
+                flows.append(rule)
+            else:
+                layers[_layer(rule)].append(_named(rule, command))
+    messages: list[Message] = []
+    for layer in filter(None, layers):
+        messages += *layer, BARRIER
+    flows.sort(key=_table, reverse=True)
+    messages += [
+        (ofp.OFPT_FLOW_MOD, _head(flow.match, ofp.OFPFC_ADD) + _instructions(*flow[1:]), flow)
+        for flow in flows
+    ]
+    layers = [], []
     for rule in batch.remove:
         if isinstance(rule, Flow):
-            yield _flow(rule, ofp.OFPFC_DELETE_STRICT, b"")
-    gone = [_named(rule, ofp.OFPGC_DELETE) for rule in batch.remove if not isinstance(rule, Flow)]
-    for layer in reversed(_layers(gone)):
-        yield BARRIER
-        yield from layer
-    yield BARRIER
+            messages.append((ofp.OFPT_FLOW_MOD, _head(rule.match, ofp.OFPFC_DELETE_STRICT), rule))
+        else:
+            layers[_layer(rule)].append(_named(rule, ofp.OFPGC_DELETE))
+    for layer in filter(None, reversed(layers)):
+        messages += BARRIER, *layer
+    messages.append(BARRIER)
+    return messages
 
 
 def packet_out(port: int, frame: bytes) -> Message:
-    action = _action(Action("output", port))
-    head = _PACKET_OUT.pack(ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, len(action))
-    return Message(ofp.OFPT_PACKET_OUT, head + action + frame)
+    return ofp.OFPT_PACKET_OUT, _out_of(port) + frame, None
 
 
 def role(wanted: int, generation: int) -> Message:
-    return Message(ofp.OFPT_ROLE_REQUEST, _ROLE.pack(wanted, generation))
+    return ofp.OFPT_ROLE_REQUEST, _ROLE.pack(wanted, generation), None
 
 
-def _layers(messages: list[Message]) -> list[list[Message]]:
-    """The fast-failover groups, which other groups may name, and then the rest."""
-    layers: tuple[list[Message], list[Message]] = [], []
-    for message in messages:
-        layers[not (isinstance(message.rule, Group) and message.rule.watch)].append(message)
-    return [layer for layer in layers if layer]
+@lru_cache(maxsize=1 << 10)
+def _out_of(port: int) -> bytes:
+    action = _action(Action("output", port))
+    return _PACKET_OUT.pack(ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, len(action)) + action
+
+
+def _layer(rule: Group | Meter) -> int:
+    """The fast-failover groups, which other groups may name, come before the rest."""
+    return 0 if isinstance(rule, Group) and rule.watch else 1
 
 
 def _named(rule: Group | Meter, command: int) -> Message:
@@ -101,60 +126,59 @@ def _named(rule: Group | Meter, command: int) -> Message:
     if isinstance(rule, Meter):
         flags = ofp.OFPMF_BURST | (ofp.OFPMF_PKTPS if rule.packets else ofp.OFPMF_KBPS)
         band = b"" if deleting else _BAND.pack(ofp.OFPMBT_DROP, _BAND.size, rule.rate, rule.burst)
-        return Message(
-            ofp.OFPT_METER_MOD, _METER_MOD.pack(command, flags, rule.number) + band, rule
-        )
+        return ofp.OFPT_METER_MOD, _METER_MOD.pack(command, flags, rule.number) + band, rule
     body = _GROUP_MOD.pack(command, ofp.OFPGT_FF if rule.watch else ofp.OFPGT_ALL, rule.number)
     for index, bucket in enumerate(() if deleting else rule.buckets):
         actions, port = b"".join(map(_action, bucket)), rule.watch[index] if rule.watch else None
         body += _BUCKET.pack(_BUCKET.size + len(actions), 0, port or ofp.OFPP_ANY, ofp.OFPG_ANY)
         body += actions
-    return Message(ofp.OFPT_GROUP_MOD, body, rule)
+    return ofp.OFPT_GROUP_MOD, body, rule
 
 
-def _flow(flow: Flow, command: int, instructions: bytes) -> Message:
-    match = flow.match
-    anywhere = ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY
-    head = _FLOW_MOD.pack(COOKIE, 0, match.table, command, 0, 0, match.priority, *anywhere, 0)
-    return Message(ofp.OFPT_FLOW_MOD, head + _match(match) + instructions, flow)
-
-
-def _match(match: Match) -> bytes:
-    _, _, in_port, vlan_vid, vlan_pcp, metadata, eth_type, eth_src, eth_dst, mask = match
+def _head(match: Match, command: int) -> bytes:
+    """A flow-mod up to its instructions. A field's header ends in the length of its value."""
+    table, priority, in_port, vlan_vid, vlan_pcp, metadata, eth_type, eth_src, eth_dst, mask = match
     fields = b""
     if in_port is not None:
-        fields += _field(ofp.OXM_OF_IN_PORT, in_port)
+        fields = (ofp.OXM_OF_IN_PORT << 32 | in_port).to_bytes(8)
     if metadata is not None:
-        fields += _field(ofp.OXM_OF_METADATA, metadata)
+        fields += (ofp.OXM_OF_METADATA << 64 | metadata).to_bytes(12)
     if eth_dst is not None and mask == WHOLE_ADDRESS:
-        fields += _field(ofp.OXM_OF_ETH_DST, eth_dst)
+        fields += (ofp.OXM_OF_ETH_DST << 48 | eth_dst).to_bytes(10)
     elif eth_dst is not None:
-        fields += _field(ofp.OXM_OF_ETH_DST_W, eth_dst << 48 | mask)
+        fields += (ofp.OXM_OF_ETH_DST_W << 96 | eth_dst << 48 | mask).to_bytes(16)
     if eth_src is not None:
-        fields += _field(ofp.OXM_OF_ETH_SRC, eth_src)
+        fields += (ofp.OXM_OF_ETH_SRC << 48 | eth_src).to_bytes(10)
     if eth_type is not None:
-        fields += _field(ofp.OXM_OF_ETH_TYPE, eth_type)
+        fields += (ofp.OXM_OF_ETH_TYPE << 16 | eth_type).to_bytes(6)
     if vlan_vid is not None:
-        fields += _field(ofp.OXM_OF_VLAN_VID, vlan_vid and vlan_vid | ofp.OFPVID_PRESENT)
+        fields += _tag_field(vlan_vid and vlan_vid | ofp.OFPVID_PRESENT)
     if vlan_pcp is not None:
-        fields += _field(ofp.OXM_OF_VLAN_PCP, vlan_pcp)
-    length = _TYPE_AND_LENGTH.size + len(fields)
-    return _TYPE_AND_LENGTH.pack(ofp.OFPMT_OXM, length) + fields + bytes(-length % 8)
+        fields += _priority_field(vlan_pcp)
+    size = 4 + len(fields)
+    head = _FLOW_MOD.pack(COOKIE, table, command, priority, *_ANYWHERE, ofp.OFPMT_OXM, size)
+    return head + fields + bytes(-size % 8)
 
 
-def _field(header: int, value: int) -> bytes:
-    """The last byte of a field's header is the length of its value."""
-    return header.to_bytes(4) + value.to_bytes(header & 0xFF)
+def _tag_field(value: int) -> bytes:
+    return _TAG_FIELD.pack(ofp.OXM_OF_VLAN_VID, value)
 
 
-def _instructions(flow: Flow) -> bytes:
-    packed = b"" if flow.meter is None else _WITH_WORD.pack(ofp.OFPIT_METER, 8, flow.meter)
-    if actions := b"".join(map(_action, flow.actions)):
-        packed += _WITH_WORD.pack(ofp.OFPIT_APPLY_ACTIONS, 8 + len(actions), 0) + actions
-    if flow.metadata is not None:
-        packed += _METADATA.pack(ofp.OFPIT_WRITE_METADATA, _METADATA.size, flow.metadata, 2**64 - 1)
-    if flow.goto is not None:
-        packed += _WITH_WORD.pack(ofp.OFPIT_GOTO_TABLE, 8, flow.goto << 24)
+def _priority_field(value: int) -> bytes:
+    return _PRIORITY_FIELD.pack(ofp.OXM_OF_VLAN_PCP, value)
+
+
+def _instructions(
+    actions: tuple[Action, ...], meter: int | None, metadata: int | None, goto: int | None
+) -> bytes:
+    packed = b"" if meter is None else _WITH_WORD.pack(ofp.OFPIT_METER, 8, meter)
+    if actions:
+        applied = b"".join(map(_action, actions))
+        packed += _WITH_WORD.pack(ofp.OFPIT_APPLY_ACTIONS, 8 + len(applied), 0) + applied
+    if metadata is not None:
+        packed += _METADATA.pack(ofp.OFPIT_WRITE_METADATA, _METADATA.size, metadata, 2**64 - 1)
+    if goto is not None:
+        packed += _WITH_WORD.pack(ofp.OFPIT_GOTO_TABLE, 8, goto << 24)
     return packed
 
 
@@ -172,7 +196,7 @@ def _action(action: Action) -> bytes:
         case "pop_vlan":
             return _WITH_WORD.pack(ofp.OFPAT_POP_VLAN, 8, 0)
         case "vlan_vid":
-            field = _field(ofp.OXM_OF_VLAN_VID, value | ofp.OFPVID_PRESENT)
+            field = _tag_field(value | ofp.OFPVID_PRESENT)
         case "vlan_pcp":
-            field = _field(ofp.OXM_OF_VLAN_PCP, value)
+            field = _priority_field(value)
     return (_TYPE_AND_LENGTH.pack(ofp.OFPAT_SET_FIELD, 16) + field).ljust(16, b"\0")

@@ -1,5 +1,6 @@
 """The parts of Ryu if it is running us, or else the same parts of os-ken."""
 
+import select
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -29,3 +30,27 @@ EventBase: Any = _part("controller.event").EventBase
 
 on: Callable[[Any, list[str]], Callable[[_Handler], _Handler]] = handler.set_ev_cls
 """Decorates the method that takes these events from switches in these states."""
+
+
+class Poller:
+    """An epoll. Eventlet hides it, since a wait on it would stop every green thread."""
+
+    def __init__(self) -> None:
+        patcher = sys.modules.get("eventlet.patcher")
+        self._green = bool(patcher and patcher.is_monkey_patched("select"))
+        self._select = patcher.original("select") if patcher else select
+        self._epoll = self._select.epoll()
+
+    def add(self, descriptor: int) -> None:
+        self._epoll.register(descriptor, self._select.EPOLLIN)
+
+    def await_room(self, descriptor: int, wanted: bool) -> None:
+        self._epoll.modify(descriptor, self._select.EPOLLIN | self._select.EPOLLOUT * wanted)
+
+    def remove(self, descriptor: int) -> None:
+        self._epoll.unregister(descriptor)
+
+    def wait(self, seconds: float, most: int) -> list[tuple[int, int]]:
+        if self._green:
+            select.select([self._epoll], [], [], seconds)
+        return list(self._epoll.poll(0 if self._green else seconds, most))

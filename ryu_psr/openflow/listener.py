@@ -4,18 +4,23 @@ Ryu's makes only one TLS connection in its life. Both frameworks wait for ever o
 client, print a traceback for a bad one, and stop listening when descriptors run out.
 """
 
+import resource
 import socket
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from typing import Any, NoReturn
 
 from ryu_psr.model import InputError
-from ryu_psr.openflow import tls
+from ryu_psr.openflow import parsing, tls
 from ryu_psr.openflow.framework import controller, hub, options
-from ryu_psr.openflow.logs import warn_sparingly
+from ryu_psr.openflow.logs import host_of, warn_dropped, warn_sparingly
 
 _USUAL_PORTS = 6653, 6633
 _PAUSE_SECONDS = 0.1
+
+Adopt = Callable[[socket.socket | tls.TlsSocket, Any], Any]
+"""Takes over a connection from an address, and returns its datapath at once."""
 
 
 def install() -> None:
@@ -29,11 +34,32 @@ def install() -> None:
             _listen(options.ofp_listen_host, number).close()
     controller.StreamServer = _Listener
     controller.LOG.addFilter(lambda record: not record.msg.startswith("Error in the datapath"))
+    parsing.install()
+
+
+def hand_over(adopt: Adopt) -> None:
+    """Give each switch to `adopt` rather than to the framework's threads."""
+
+    def serve_dialled(connection: socket.socket, address: Any) -> None:
+        datapath = adopt(connection, address)
+        while datapath.is_active:  # the framework dials again when this returns
+            time.sleep(_PAUSE_SECONDS)
+
+    controller.StreamServer = lambda address, *_, **__: _Listener(address, adopt, owns=False)
+    controller.datapath_connection_factory = serve_dialled
+    parsing.install()
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(OSError, ValueError):  # the usual 1,024 are too few for as many switches
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 class _Listener:
-    def __init__(self, address: tuple[str, int], handle: Callable[..., None], **_: Any) -> None:
-        self._context, self._handle = tls.server_context(options), handle
+    """If it `owns` the connections, it closes each when `handle` returns."""
+
+    def __init__(
+        self, address: tuple[str, int], handle: Adopt, *, owns: bool = True, **_: Any
+    ) -> None:
+        self._context, self._handle, self._owns = tls.server_context(options), handle, owns
         self._socket = _listen(*address)
 
     def serve_forever(self) -> NoReturn:
@@ -45,21 +71,28 @@ class _Listener:
                 time.sleep(_PAUSE_SECONDS)
 
     def _accept(self) -> None:
-        hub.spawn(self._serve, *self._socket.accept())
+        plain, address = self._socket.accept()
+        if self._context or self._owns:
+            hub.spawn(self._serve, plain, address)
+        else:
+            self._serve(plain, address)
 
     def _serve(self, plain: socket.socket, address: Any) -> None:
-        who = address[0] if address else "a local socket"
-        with plain:
+        with ExitStack() as closing:
+            closing.enter_context(plain)
             try:
                 seconds, context = options.socket_timeout, self._context
                 connection = tls.TlsSocket(plain, context, seconds) if context else plain
             except OSError as error:
-                warn_sparingly(f"no TLS connection with {who}: {tls.cause(error)}")
+                warn_sparingly(f"no TLS connection with {host_of(address)}: {tls.cause(error)}")
                 return
             try:
                 self._handle(connection, address)
             except Exception as error:
-                warn_sparingly(f"dropped the connection from {who}: {tls.cause(error)}")
+                warn_dropped(address, error)
+                return
+            if not self._owns:
+                closing.pop_all()
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -2,10 +2,12 @@
 
 import logging
 import time
+from typing import Any
 
 from ryu_psr.openflow.framework import app_manager
+from ryu_psr.openflow.tls import cause
 
-_PROBING = {"Tick", "EventOFPPacketIn", "EventOFPEchoReply"}
+_PROBING = {"EventOFPPacketIn", "EventOFPEchoReply"}
 _WARNINGS_A_MINUTE = 20
 
 _warned: dict[str, float] = {}  # within the last minute, and when
@@ -28,6 +30,18 @@ def warn_sparingly(text: str) -> None:
     if text not in _warned and len(_warned) < _WARNINGS_A_MINUTE:
         _warned[text] = now
         logging.getLogger("ryu_psr").warning("%s", text)
+
+
+def warn_dropped(address: Any, error: Exception) -> None:
+    warn_sparingly(f"dropped the connection from {host_of(address)}: {cause(error)}")
+
+
+def warn_malformed(address: Any) -> None:
+    warn_sparingly(f"ignoring malformed OpenFlow messages from {host_of(address)}")
+
+
+def host_of(address: Any) -> str:
+    return str(address[0]) if address else "a local socket"
 
 
 def _worth_reading(record: logging.LogRecord) -> bool:

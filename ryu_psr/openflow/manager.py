@@ -124,13 +124,12 @@ def _parse(arguments: list[str]) -> Any:
 def _mend_framework() -> None:
     """Call it once the flags are parsed."""
     from ryu_psr.model import InputError
-    from ryu_psr.openflow import listener, parsing
+    from ryu_psr.openflow import listener
 
     try:
         listener.install()
     except InputError as error:
         _fail(str(error))
-    parsing.install()
 
 
 def _fail(message: str) -> NoReturn:

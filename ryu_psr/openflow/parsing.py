@@ -6,17 +6,19 @@ field, so a limit on the reads for one message ends them all.
 
 import struct
 import threading
+from functools import cache
 from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
 from ryu_psr.openflow.framework import NAME, ofproto_parser
-from ryu_psr.openflow.logs import warn_sparingly
+from ryu_psr.openflow.logs import warn_malformed
 
 _VERSIONS = "0", "2", "3", "4", "5"  # a switch's hello may be in any of them
 _READS_PER_BYTE = 4
 
 
+@cache
 def install() -> None:
     parse, budget = ofproto_parser.msg, threading.local()
 
@@ -28,15 +30,13 @@ def install() -> None:
         return struct.unpack_from(layout, data, offset)
 
     def parse_within_budget(datapath: Any, version: int, kind: int, size: int, *rest: Any) -> Any:
-        if not 1 <= version <= 6:
-            raise ValueError("it does not speak OpenFlow; if it speaks TLS, give --ctl-cert")
         budget.reads = _READS_PER_BYTE * size
         try:
             message = parse(datapath, version, kind, size, *rest)
         finally:
             budget.reads = None
         if message is None:
-            warn_sparingly(f"ignoring malformed OpenFlow messages from {datapath.address[0]}")
+            warn_malformed(datapath.address)
         return message
 
     counting = SimpleNamespace(**vars(struct) | {"unpack_from": unpack_from})

@@ -1,11 +1,11 @@
 """The conversation with a switch that several instances share."""
 
 import logging
-from typing import Any
 
 from ryu_psr.control import messages
 from ryu_psr.openflow import decoding, encoding
 from ryu_psr.openflow.channel import Channel
+from ryu_psr.openflow.connection import Connection
 from ryu_psr.openflow.framework import ofp
 
 log = logging.getLogger("ryu_psr")
@@ -19,8 +19,8 @@ class SharedChannel(Channel):
 
     patience = 5
 
-    def __init__(self, datapath: Any, now: float) -> None:
-        super().__init__(datapath, now)
+    def __init__(self, connection: Connection, now: float) -> None:
+        super().__init__(connection, now)
         self._asked = 0  # the xid of the last role request
         self._taking = False
         self._echo_at = now
@@ -37,22 +37,21 @@ class SharedChannel(Channel):
         self.silent_since = self.silent_since or now
         return True
 
-    def receive(self, message: Any) -> messages.Event | None:
+    def receive(self, kind: int, xid: int, message: bytes) -> messages.Event | None:
         self.silent_since = None
-        if message.xid == self._asked and message.msg_type == ofp.OFPT_ROLE_REPLY:
-            return self._role(message.role, message.generation_id)
-        if message.msg_type == ofp.OFPT_ERROR:
-            error = message.type, getattr(message, "code", None)
-            if message.xid == self._asked and error != _STALE:
+        if xid == self._asked and kind == ofp.OFPT_ROLE_REPLY:
+            return self._role(*decoding.role(message))
+        if kind == ofp.OFPT_ERROR:
+            error = decoding.error_code(message)
+            if xid == self._asked and error != _STALE:
                 cause = decoding.error(message)
-                log.error("switch %016x cannot serve a cluster: %s", self.datapath.id, cause)
-                if self._taking:
-                    self.close()  # so that a backup is tried
+                log.error("switch %016x cannot serve a cluster: %s", self.connection.id, cause)
+                self.connection.ending |= self._taking  # so that a backup is tried
                 return None
-            if message.xid == self._asked or (error == _IS_SLAVE and self.connected):
+            if xid == self._asked or (error == _IS_SLAVE and self.connected):
                 self._stand_by()
                 return None
-        return super().receive(message)
+        return super().receive(kind, xid, message)
 
     def send(self, command: messages.Command, now: float) -> None:
         if isinstance(command, messages.Take):
@@ -82,7 +81,7 @@ class SharedChannel(Channel):
             self._asked = self._write(encoding.role(ofp.OFPCR_ROLE_SLAVE, generation))
         else:
             self.announced = True
-            return messages.Offered(self.datapath.id, generation)
+            return messages.Offered(self.connection.id, generation)
         return None
 
 

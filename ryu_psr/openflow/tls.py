@@ -52,7 +52,7 @@ class TlsSocket:
     """
 
     def __init__(self, plain: socket.socket, context: ssl.SSLContext, seconds: float) -> None:
-        self._plain, self._lock = plain, threading.Lock()
+        self.plain, self._lock = plain, threading.Lock()
         self._incoming, self._outgoing = ssl.MemoryBIO(), ssl.MemoryBIO()
         self._tls = context.wrap_bio(self._incoming, self._outgoing, server_side=True)
         self.getpeercert = self._tls.getpeercert
@@ -66,7 +66,7 @@ class TlsSocket:
                 raise ConnectionAbortedError("it hung up")
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._plain, name)
+        return getattr(self.plain, name)
 
     def recv(self, size: int) -> bytes:
         while True:
@@ -80,11 +80,22 @@ class TlsSocket:
                 return b""
 
     def sendall(self, data: bytes) -> None:
+        self.plain.sendall(self.encrypt(data))
+
+    def encrypt(self, data: bytes | bytearray) -> bytes:
         with self._lock:
             if data:
                 self._tls.write(data)
-            records = self._outgoing.read()
-        self._plain.sendall(records)
+            return self._outgoing.read()
+
+    def decrypt(self, records: bytes) -> bytes:
+        """All that can be read once these bytes have arrived too. It does not block."""
+        self._incoming.write(records)
+        parts = []
+        with suppress(ssl.SSLWantReadError):
+            while part := self._tls.read(_CHUNK):
+                parts.append(part)
+        return b"".join(parts)
 
     def _shake_hands(self) -> bool:
         try:
@@ -93,11 +104,11 @@ class TlsSocket:
             return False
         finally:
             with suppress(OSError):  # after a failure, this tells the switch why
-                self._plain.sendall(self._outgoing.read())
+                self.plain.sendall(self._outgoing.read())
         return True
 
     def _fill(self) -> bool:
-        data = self._plain.recv(_CHUNK)
+        data = self.plain.recv(_CHUNK)
         with self._lock:
             self._incoming.write(data)
         return bool(data)

@@ -81,8 +81,10 @@ class Runtime:
         while not self._calls.empty():
             self._calls.get()(now)
 
-    def after_step(self) -> None:
+    def after_step(self, now: float) -> None:
+        """Call it once the step's commands are sent."""
         core = self.core
+        core.journal.sent(now)
         self._status = core.status()
         if core.scribe.changes:
             self.recorder.submit(core.scribe.changes)

@@ -10,6 +10,7 @@ _MEANINGS = {
     "detection": "From the first sign of a failure until it is explained",
     "planning": "The search for the first answer to a failure",
     "install": "From that answer to the switches' confirmation",
+    "reaction": "From the first sign of a failure until the rules that mend it are sent",
     "recovery": "From the first sign of a failure to the switches' confirmation",
 }
 

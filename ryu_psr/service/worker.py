@@ -77,7 +77,9 @@ class Worker:
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                start_new_session=True,  # Ctrl-C is for the controller
+                # Ctrl-C is for the controller. In a session of its own, its nice would count for
+                # nothing, since Linux shares the processor out by session first.
+                process_group=0,
             )
 
 

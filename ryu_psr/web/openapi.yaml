@@ -242,6 +242,7 @@ components:
         seconds: *maybe_number
         detection_seconds: *number
         planning_seconds: *number
+        reaction_seconds: *number
         install_seconds: *maybe_number
         slice: *text
         node: *text

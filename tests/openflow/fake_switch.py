@@ -1,5 +1,6 @@
 """An OpenFlow 1.3 switch on a real socket. It holds rules and passes probes, but no traffic."""
 
+import select
 import socket
 import struct
 import threading
@@ -16,6 +17,13 @@ _NOT_A_PING = bytes.fromhex("020000000000")
 
 def message(kind, body=b"", xid=0):
     return _HEADER.pack(ofp.OFP_VERSION, kind, _HEADER.size + len(body), xid) + body
+
+
+def hung_up(connection):
+    """Whether the far end has closed, however much is still unread."""
+    watcher = select.poll()
+    watcher.register(connection, select.POLLRDHUP)
+    return bool(watcher.poll(0))
 
 
 class FakeSwitch:

@@ -2,7 +2,6 @@
 
 import operator
 import resource
-import select
 import socket
 import ssl
 from contextlib import ExitStack, suppress
@@ -12,7 +11,7 @@ from os_ken.ofproto import ofproto_v1_3 as ofp
 
 from ryu_psr import load_network
 from ryu_psr.lab.system import poll
-from tests.openflow.fake_switch import CONTROLLER, FakeSwitch, message
+from tests.openflow.fake_switch import CONTROLLER, FakeSwitch, hung_up, message
 from tests.openflow.running import NETWORK, connected, footprint, logged, running, under_both
 
 pytestmark = [pytest.mark.lab, under_both]
@@ -40,13 +39,6 @@ def start_network(stack, controller):
         stack.enter_context(switch).connect().serve()
     assert poll(lambda: controller.api.ok("/readyz"), timeout=30), controller.log_tail()
     return switches
-
-
-def hung_up(connection):
-    """Whether the far end has closed, however much is still unread."""
-    watcher = select.poll()
-    watcher.register(connection, select.POLLRDHUP)
-    return bool(watcher.poll(0))
 
 
 def reconnect(times):
@@ -93,11 +85,12 @@ def test_a_switch_that_stops_reading_delays_no_other(framework, tmp_path):
     with running(framework, flags=flags) as controller, ExitStack() as stack:
         s1, s2, s3, s4, s5 = start_network(stack, controller)
         s2.stall()
-        # The replies fill every buffer on their way, until the controller stops reading too.
-        s2.socket.settimeout(0.3)
-        with suppress(TimeoutError):
-            while True:
-                s2.socket.sendall(message(ofp.OFPT_ECHO_REQUEST, bytes(60_000)))
+        # The replies fill every buffer on their way, but not the controller's memory.
+        before = footprint(controller).megabytes
+        s2.socket.settimeout(30)
+        for _ in range(1000):
+            s2.socket.sendall(message(ofp.OFPT_ECHO_REQUEST, bytes(60_000)))
+        assert footprint(controller).megabytes < before + 20
         # A new host of the video slice: s2 is owed a rule too, and never confirms it.
         learned = len(s5.flows)
         s5.packet_in(2, bytes.fromhex("ffffffffffff 020000000077 88b5") + bytes(46))
@@ -153,3 +146,41 @@ def test_the_listener_outlasts_a_lack_of_descriptors(framework):
             assert poll(lambda: logged(controller, "Too many open files"), timeout=10)
         with FakeSwitch(1).connect() as switch:
             assert switch.answer_until(ofp.OFPT_BARRIER_REQUEST)
+
+
+def test_another_app_hears_the_switches_and_writes_to_them(framework, tmp_path, monkeypatch):
+    (tmp_path / "guest.py").write_text(GUEST)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    with running(framework, flags=["--app-lists", "guest"]) as controller, ExitStack() as stack:
+        switch, *_ = start_network(stack, controller)
+        switch.packet_in(1, bytes(12) + b"\x88\xb5 a guest's frame")
+        assert poll(lambda: switch.received[ofp.OFPT_GET_CONFIG_REQUEST], timeout=10)
+        switch.close()
+        assert poll(lambda: logged(controller, "the guest lost 1"), timeout=10)
+
+
+GUEST = """
+from ryu_psr.openflow.framework import App, handler, ofp_event, on, parser
+
+
+class Guest(App):
+    @on(ofp_event.EventOFPPacketIn, [handler.MAIN_DISPATCHER])
+    def heard(self, event):
+        if b"guest" in event.msg.data:
+            event.msg.datapath.send_msg(parser.OFPGetConfigRequest(event.msg.datapath))
+
+    @on(ofp_event.EventOFPStateChange, [handler.DEAD_DISPATCHER])
+    def lost(self, event):
+        self.logger.warning("the guest lost %s", event.datapath.id)
+"""
+
+
+def test_it_dials_a_switch_that_listens_and_dials_again(framework):
+    with socket.create_server(("127.0.0.1", 7002)) as server:
+        server.settimeout(30)
+        with running(framework, flags=["--ofp-switch-address-list", "127.0.0.1:7002"]):
+            for _ in range(2):
+                with FakeSwitch(1, {1: "eth1"}) as switch:
+                    switch.socket, _ = server.accept()
+                    switch.send(message(ofp.OFPT_HELLO))
+                    assert switch.answer_until(ofp.OFPT_FLOW_MOD)

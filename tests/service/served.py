@@ -21,7 +21,7 @@ NETWORK = (ROOT / "mininet_scripts/network.yaml").read_text()
 
 class _Switches(Simulation):
     def _store(self):
-        self.runtime.after_step()
+        self.runtime.after_step(self.now)
 
 
 class Served(ExitStack):

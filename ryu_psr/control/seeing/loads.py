@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Mapping, Set
 
-from ryu_psr.control.messages import Count, Counted
+from ryu_psr.control.messages import CountPorts, PortsCounted
 
 _ROUND_SECONDS = 2
 _SWITCHES_PER_SECOND = 20  # a larger network takes longer for a round
@@ -20,18 +20,18 @@ class Loads:
         self.rates: Rates = {}
         self._turns: deque[int] = deque()
         self._due = -math.inf
-        self._last: dict[int, tuple[float, Counted]] = {}
+        self._last: dict[int, tuple[float, PortsCounted]] = {}
 
-    def counts(self, answering: Set[int], now: float) -> list[Count]:
+    def counts(self, answering: Set[int], now: float) -> list[CountPorts]:
         if now < self._due or not answering:
             return []
         if not self._turns:
             self._turns = deque(sorted(answering))
             self.rates = {dpid: its for dpid, its in self.rates.items() if dpid in answering}
         self._due = now + max(_ROUND_SECONDS / len(answering), 1 / _SWITCHES_PER_SECOND)
-        return [Count(self._turns.popleft())]
+        return [CountPorts(self._turns.popleft())]
 
-    def take(self, counted: Counted, now: float) -> None:
+    def take(self, counted: PortsCounted, now: float) -> None:
         then, before = self._last.get(counted.dpid, (now, counted))
         self._last[counted.dpid] = now, counted
         rates = {}
