@@ -40,6 +40,7 @@ from ryu_psr.model import Damage, Embedding, Network, Plan, Sites
 from ryu_psr.model.result import listed
 
 _REVIEW_SECONDS = 0.5
+_REVIEWED_A_SECOND = 100  # switches; a larger network gets its warnings later
 
 
 class Core:
@@ -120,13 +121,13 @@ class Core:
         batches = self._dataplane.batches(now, watch.diagnosis.view.switches)
         if urgent:
             return [*batches, *probes]
-        if self.journal.telling:
+        if self.journal.telling and not self._programmer.behind:
             self.journal.conclude(now, watch.diagnosis.view.switches)
         if not (watch.waiting or self.journal.telling):
             self._decider.next_job()
             self.siting.next_job(self.state)
         if now >= self._review_at and watch.diagnosis.settled:
-            self._review_at = now + _REVIEW_SECONDS
+            self._review_at = now + max(_REVIEW_SECONDS, len(watch.connected) / _REVIEWED_A_SECOND)
             self.journal.warn(self._warnings())
         if not watch.diagnosis.settled:
             return [*batches, *probes]
@@ -275,7 +276,7 @@ class Core:
         if not watch.waiting:
             closed = Damage(state.avoid, state.drained.links)
             slices = self._programmer.slices(state.placed, self._wiring, closed, urgent=urgent)
-            if self.has_file or not watch.unsettled():
+            if not self._programmer.behind and (self.has_file or not watch.unsettled()):
                 self._dataplane.take_over(now)
         self.scribe.note(state, switches, slices)
 
@@ -285,7 +286,9 @@ class Core:
         working = self._watch.diagnosis.view.switches
         if waiting_for := [self.name(d) for d in self._installer.unconfirmed if d in working]:
             return f"waiting for {listed(waiting_for)} to confirm"
-        return "laying new paths" if self._installer.rolling_out else None
+        return (
+            "laying new paths" if self._installer.rolling_out or self._programmer.behind else None
+        )
 
     def _warnings(self) -> Iterator[str]:
         yield from self.state.warnings

@@ -1,12 +1,24 @@
 """Keeps the rules of one slice in step with its overlay and its hosts' addresses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from ryu_psr.forwarding.nodes import add_node, to_gate, to_port
-from ryu_psr.forwarding.numbers import Lease, OutOfTagsError
+from ryu_psr.forwarding.numbers import Held, Lease, OutOfTagsError
 from ryu_psr.forwarding.overlay import End, Overlay, Tree, spanning_tree
 from ryu_psr.forwarding.rules import Change, Rules, difference
 from ryu_psr.forwarding.tunnels import Gate, add_tunnel
+
+T = TypeVar("T")
+
+
+class _Part(NamedTuple):
+    """The rules of one tunnel or node, with what they were made from."""
+
+    inputs: tuple[Any, ...]
+    rules: Rules
+    numbers: Held
+    result: Any
 
 
 class _Directions:
@@ -48,7 +60,7 @@ class SliceCompiler:
         self.overlay = Overlay({}, {})
         self.host_ports: frozenset[End] = frozenset()
         self.errors: list[str] = []
-        self._rules = Rules()
+        self._parts: dict[Hashable, _Part] = {}
         self._directions = _Directions(self.overlay, {}, {})
         self._hosts: dict[int, tuple[End, Rules]] = {}
 
@@ -56,10 +68,11 @@ class SliceCompiler:
         """Follow a new overlay. Addresses on ports that it no longer has are forgotten."""
         if overlay == self.overlay and not self.errors:
             return {}
-        rules, directions = self._compile(overlay, failure)
-        change = difference(self._rules, rules)
+        before, self._parts = self._parts, {}
+        directions = self._compile(overlay, failure, before)
+        change = difference(_rules_not_in(before, self._parts), _rules_not_in(self._parts, before))
         same_ways = directions.same_as(self._directions)
-        self.overlay, self._rules, self._directions = overlay, rules, directions
+        self.overlay, self._directions = overlay, directions
         self.host_ports = frozenset(
             End(site.dpid, port) for site in overlay.sites.values() for port in site.ports
         )
@@ -79,23 +92,45 @@ class SliceCompiler:
             self._hosts[address] = host, new
         return difference(old, new)
 
-    def _compile(self, overlay: Overlay, failure: bool) -> tuple[Rules, _Directions]:
-        rules, laid = Rules(), {}
+    def _compile(
+        self, overlay: Overlay, failure: bool, before: Mapping[Hashable, _Part]
+    ) -> _Directions:
+        def part(add: Callable[..., T], name: Hashable, *inputs: Any) -> T:
+            """A failure seldom touches more than one tunnel and its two nodes."""
+            if (made := before.get(name)) and made.inputs == inputs:
+                self.lease.keep(made.numbers)
+            else:
+                result = add(rules := Rules(), self.lease, name, *inputs)
+                made = _Part(inputs, rules, self.lease.end_part(), result)
+            self._parts[name] = made
+            return made.result  # type: ignore[no-any-return]
+
+        laid = {}
         gates: dict[str, list[Gate]] = {name: [] for name in overlay.sites}
         self.errors = []
         for name, tunnel in overlay.tunnels.items():
             try:
-                start, end = add_tunnel(rules, self.lease, name, tunnel)
+                start, end = part(add_tunnel, name, tunnel)
             except OutOfTagsError as error:
+                self.lease.end_part()
                 self.errors.append(f"link {name.start}--{name.end} has no tunnel: {error}")
                 continue
             gates[name.start].append(start)
             gates[name.end].append(end)
             laid[name] = tunnel
-        self.tree = spanning_tree(laid, self.tree, failure=failure)
+        if not before or laid.keys() != before.keys() - self.overlay.sites.keys():
+            self.tree = spanning_tree(laid, self.tree, failure=failure)
         numbers = {
-            name: add_node(rules, self.lease, name, site, gates[name], self.tree)
+            name: part(add_node, name, site, gates[name], self.tree)
             for name, site in overlay.sites.items()
         }
         self.lease.renew()
-        return rules, _Directions(overlay, numbers, gates)
+        return _Directions(overlay, numbers, gates)
+
+
+def _rules_not_in(parts: Mapping[Hashable, _Part], others: Mapping[Hashable, _Part]) -> Rules:
+    rules = Rules()
+    for name, part in parts.items():
+        if part is not others.get(name):
+            rules.update(part.rules)
+    return rules

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
-from itertools import chain, count
 from typing import Literal, NamedTuple
 
 from ryu_psr.forwarding.rules import Flow, Group, Rule
@@ -40,14 +39,18 @@ class Numbers:
         # Switches have few groups and meters, so those are reused first.
         taken = self._taken[pool]
         if pool.kind != "tag":
-            number = next(n for n in count(self._lowest_free.get(pool, 1)) if n not in taken)
+            number = self._lowest_free.get(pool, 1)
+            while number in taken:
+                number += 1
             self._lowest_free[pool] = number + 1
+        elif len(taken) >= LAST_TAG:
+            raise OutOfTagsError(f"all {LAST_TAG} tags of port {pool.port} are in use")
         else:
-            start = self.next_tags[pool.dpid].get(pool.port, 1)
-            tags = chain(range(start, LAST_TAG + 1), range(1, start))
-            if not (number := next((tag for tag in tags if tag not in taken), 0)):
-                raise OutOfTagsError(f"all {LAST_TAG} tags of port {pool.port} are in use")
-            self.next_tags[pool.dpid][pool.port] = number + 1
+            next_tags = self.next_tags[pool.dpid]
+            number = next_tags.get(pool.port, 1)
+            while number in taken or number > LAST_TAG:
+                number = number + 1 if number < LAST_TAG else 1
+            next_tags[pool.port] = number + 1
             self.advanced.add(pool.dpid)
         taken.add(number)
         return number
@@ -71,18 +74,31 @@ class Lease:
         self.held: Held = {k: n for k, n in (held or {}).items() if numbers.claim(k[0], n)}
         self._numbers = numbers
         self._current: dict[tuple[Pool, Hashable], int] = {}
+        self._part: dict[tuple[Pool, Hashable], int] = {}
         self._resting: list[tuple[Pool, int]] = []
 
     def number(self, pool: Pool, purpose: Hashable) -> int:
         key = pool, purpose
-        number = self.held.get(key) or self._current.get(key) or self._numbers.take(pool)
-        self._current[key] = number
+        number = self.held.get(key) or self._part.get(key) or self._numbers.take(pool)
+        self._part[key] = number
         return number
+
+    def end_part(self) -> Held:
+        """The numbers asked for since the last call. Two parts never share a purpose."""
+        part, self._part = self._part, {}
+        self.keep(part)
+        return part
+
+    def keep(self, part: Held) -> None:
+        """Ask again for the numbers of a part that has not changed."""
+        self._current.update(part)
 
     def renew(self) -> None:
         """End a compile. The numbers that it did not ask for rest until `recycle`."""
-        self._resting += [(key[0], n) for key, n in self.held.items() if key not in self._current]
-        self.held, self._current = self._current, {}
+        self.end_part()
+        held, current = self.held, self._current
+        self._resting += [(key[0], held[key]) for key in set(held).difference(current)]
+        self.held, self._current = current, {}
 
     def reserve(self, dpid: int, rule: Rule) -> None:
         """Let the number of a rule that was found on a switch rest, unless a lease has it."""

@@ -74,6 +74,10 @@ class Substrate:
         return {switch.name: index for index, switch in enumerate(self.switches)}
 
     @cached_property
+    def dpid_index(self) -> dict[int, int]:
+        return {switch.dpid: index for index, switch in enumerate(self.switches)}
+
+    @cached_property
     def link_index(self) -> dict[str, int]:
         return {link.name: index for index, link in enumerate(self.links)}
 

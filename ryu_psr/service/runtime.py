@@ -26,6 +26,9 @@ log = logging.getLogger("ryu_psr")
 
 T = TypeVar("T")
 
+# Rules are many small tuples with no cycles. By default, collecting took a third of a large start.
+_RARE_COLLECTIONS = 20_000, 10, 1000
+
 
 def patience(settings: Settings) -> float:
     """How long a worker may take. A first answer is finished even past the time limit."""
@@ -42,6 +45,7 @@ class Runtime:
         stored = records.read(store.load(), store.location) if store else None
         self.cluster: Mapping[str, Any] | None = None  # as the API shows it
         self._closed = False
+        gc.set_threshold(*_RARE_COLLECTIONS)
         self.core = Core(network, secrets.token_bytes(32), stored)
         self.recorder = Recorder(store)
         self.events, self.timings = Events(), Timings()

@@ -17,13 +17,13 @@ class _Remains:
         tenant: Slice,
         memory: SliceMemory,
         substrate: Substrate,
-        switch_of: Mapping[int, int],
         link_of: Mapping[str, int],
     ) -> None:
         self.slice, self._memory = tenant, memory
         self._substrate, self._link_of = substrate, link_of
         self.switches: dict[int, int] = {}
         self.grown = False
+        switch_of = substrate.dpid_index
         for index, node in enumerate(tenant.nodes):
             was = memory.nodes.get(node.name)
             if was and (node.at is None or node.at == switch_of.get(was.pinned or -1)):
@@ -83,9 +83,8 @@ class _Remains:
 def carry(empty: State, memory: Mapping[str, SliceMemory], link_of: Mapping[str, int]) -> State:
     """`empty` with a placement for each slice. `link_of` finds a link by its remembered name."""
     substrate, slices = empty.substrate, empty.placed.network.slices
-    switch_of = {switch.dpid: index for index, switch in enumerate(substrate.switches)}
     remains = [
-        _Remains(tenant, memory[name], substrate, switch_of, link_of)
+        _Remains(tenant, memory[name], substrate, link_of)
         for name, tenant in slices.items()
         if name in memory
     ]

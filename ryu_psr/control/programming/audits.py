@@ -8,7 +8,7 @@ from ryu_psr.control.programming.installer import Installer
 from ryu_psr.forwarding.rules import Slot
 
 _ROUND_SECONDS = 5
-_RULES_PER_SECOND = 500  # over all switches; a larger network takes longer for a round
+_RULES_PER_SECOND = 1500  # over all switches; a larger network takes longer for a round
 
 
 class Audits:

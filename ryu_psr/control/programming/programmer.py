@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import islice
 
 from ryu_psr.control.programming.dataplane import Dataplane
 from ryu_psr.control.seeing.discovery import Discovery
@@ -10,6 +11,9 @@ from ryu_psr.forwarding.overlay import Cable, End, Overlay, overlay_of
 from ryu_psr.model import Damage, Embedding, Hops, Placement, Substrate
 from ryu_psr.planning.paths import cheapest_path
 from ryu_psr.planning.room import Room
+
+# In one step, so that a start or a large change leaves the loop free to meet a failure.
+_SWITCHES_AT_ONCE, _SLICES_AT_ONCE = 64, 24
 
 
 class _Detours:
@@ -44,51 +48,42 @@ class Programmer:
         self._due: set[str] = set()
         self._with_detours: set[str] = set()
 
+    @property
+    def behind(self) -> bool:
+        """Whether some rules have yet to be compiled."""
+        return bool(self._due or self._discovery.touched)
+
     def start_over(self, ports: HostPorts | None, names: set[str]) -> None:
         """Compile every slice next time, and also `names`, which may be gone."""
         self._due |= names | self._placements.keys()
         self._ports, self._placements, self._wiring = ports, {}, {}
 
-    def switches(self) -> set[int]:
+    def switches(self) -> list[int]:
         """Bring the switches' own rules in line with their ports, and return those that changed."""
-        touched, self._discovery.touched = self._discovery.touched, set()
-        self._touched |= touched
-        for dpid in sorted(touched):
+        touched = list(islice(self._discovery.touched, _SWITCHES_AT_ONCE))
+        self._touched.update(touched)
+        for dpid in touched:
+            del self._discovery.touched[dpid]
             self._dataplane.set_switch(dpid, self._neighbours(dpid))
         return touched
 
     def slices(
         self, embedding: Embedding, wiring: Mapping[int, Cable], closed: Damage, *, urgent: bool
     ) -> set[str]:
-        """Bring the rules in line with an embedding, and return the slices that were compiled.
+        """Bring the rules in line with an embedding, and return the slices that may have changed.
 
         Detours keep off what is `closed`.
         """
         substrate, placements = embedding.network.substrate, embedding.placements
-        names, self._due = self._due, set()
-        if placements is not self._placements:
-            names.update(self._placements.keys() - placements.keys())
-            names.update(n for n in placements if placements[n] is not self._placements.get(n))
-        if wiring is not self._wiring and (changed := wiring.items() ^ self._wiring.items()):
-            for link, _ in changed:
-                names.update(embedding.load.on_link[link])
-            # New detours for slices that were not hit can wait for the next step.
-            self._due = self._with_detours - names
-        if self._touched:
-            for index, switch in enumerate(substrate.switches):
-                if switch.dpid in self._touched:
-                    names.update(embedding.load.on_switch[index])
-            self._touched.clear()
-        if closed != self._closed:
-            self._due = self._with_detours - names
-        before, self._placements, self._wiring, self._closed = (
-            self._placements,
-            placements,
-            wiring,
-            closed,
-        )
+        before, names = self._placements, self._changed(embedding, wiring)
+        if (wiring is not self._wiring and wiring != self._wiring) or closed != self._closed:
+            self._due |= self._with_detours
+        self._placements, self._wiring, self._closed = placements, wiring, closed
+        self._due |= names
+        turn = sorted(names) if urgent else sorted(self._due)[:_SLICES_AT_ONCE]
+        self._due.difference_update(turn)
         detours = _Detours(substrate, wiring, closed)
-        for name in sorted(names):
+        for name in turn:
             placement = placements.get(name)
             detoured = placement is not None and placement.slice.fast_failover
             (self._with_detours.add if detoured else self._with_detours.discard)(name)
@@ -96,6 +91,21 @@ class Programmer:
             covered = detoured and name in before and _only_a_link(before[name], embedding)
             # While a detour carries the frames, there is time to lay the new path first.
             self._dataplane.set_slice(name, overlay, urgent=urgent and not covered)
+        return names.union(turn)
+
+    def _changed(self, embedding: Embedding, wiring: Mapping[int, Cable]) -> set[str]:
+        names: set[str] = set()
+        if (placements := embedding.placements) is not (before := self._placements):
+            names.update(before.keys() - placements.keys())
+            names.update(name for name, its in placements.items() if its is not before.get(name))
+        if wiring is not self._wiring:
+            for link, _ in wiring.items() ^ self._wiring.items():
+                names.update(embedding.load.on_link[link])
+        if self._touched:
+            switch_of = embedding.network.substrate.dpid_index
+            for dpid in self._touched & switch_of.keys():
+                names.update(embedding.load.on_switch[switch_of[dpid]])
+            self._touched.clear()
         return names
 
     def _overlay(

@@ -78,7 +78,7 @@ class Diagnosis:
 
     def _failure(self, since: float, now: float) -> Finding | None:
         health, lost = self._health, self.view.cables - self._seen.cables
-        if now < since + _PATIENCE * health.interval and not all(map(health.explained, lost)):
+        if now < since + _PATIENCE * health.interval and not health.explained(lost):
             return None
         signs = [health.failures[cable] for cable in lost if cable in health.failures]
         first, sign = min(signs, default=(since, ""))
@@ -108,7 +108,7 @@ def _observe(health: Health) -> View:
     neighbour that answers.
     """
     alive = set(health.answering)
-    quiet = [cable for cable in health.working if not alive.issuperset(end.dpid for end in cable)]
+    quiet = health.quiet_cables()
     neighbours = defaultdict(list)
     for a, b in quiet:
         neighbours[a.dpid].append(b.dpid)
@@ -121,4 +121,4 @@ def _observe(health: Health) -> View:
         alive |= found
         queue += found
     lost = {cable for cable in quiet if not alive.issuperset(end.dpid for end in cable)}
-    return View(frozenset(alive), frozenset(health.working - lost))
+    return View(frozenset(alive), frozenset(health.working - lost if lost else health.working))

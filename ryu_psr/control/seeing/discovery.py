@@ -38,8 +38,8 @@ class Discovery:
     def __init__(self, may_be_link: Callable[[End], bool]) -> None:
         self.devices: dict[int, Device] = {}
         self.cables: dict[End, Cable] = {}
-        self.touched: set[int] = set()
-        self.probation: set[End] = set()
+        self.touched: dict[int, None] = {}
+        self.probation: dict[int, set[int]] = {}  # by dpid, the ports that are still searched
         self.suspicious: dict[End, End] = {}  # host ports that received a hello, and from where
         self._may_be_link = may_be_link
         self._rounds: dict[End, int] = {}
@@ -49,7 +49,7 @@ class Discovery:
         """Note a switch that connected, and return the ports to pass to `set_port`."""
         device = self.devices.setdefault(dpid, Device(name))
         device.name = name
-        self.touched.add(dpid)
+        self.touched[dpid] = None
         return dict.fromkeys(device.ports) | {port.number: port for port in ports}
 
     def set_port(self, end: End, port: Port | None) -> bool:
@@ -77,8 +77,8 @@ class Discovery:
     def plug(self, cable: Cable) -> None:
         for end in cable:
             self.cables[end] = cable
-            self.probation.discard(end)
-            self.touched.add(end.dpid)
+            self._acquit(end)
+            self.touched[end.dpid] = None
 
     def is_free(self, end: End) -> bool:
         """Whether a port is up, has no cable, and may have one."""
@@ -86,7 +86,7 @@ class Discovery:
 
     def is_edge(self, end: End) -> bool:
         """Whether a port is up, and has been searched for a switch in vain."""
-        return end in self._rounds and end not in self.cables and end not in self.probation
+        return end in self._rounds and end not in self.cables and not self._on_probation(end)
 
     def hellos(self, dpid: int, working: Callable[[Cable], bool]) -> Iterator[End]:
         """The ports that send a hello in this round. A silent cable may have been moved."""
@@ -96,9 +96,9 @@ class Discovery:
             if end not in self._rounds or (cable and working(cable)):
                 continue
             rounds = self._rounds[end] = self._rounds[end] + 1
-            if rounds > _PROBATION and end in self.probation:
-                self.probation.remove(end)
-                self.touched.add(dpid)
+            if rounds > _PROBATION and self._on_probation(end):
+                self._acquit(end)
+                self.touched[dpid] = None
             if (rounds < _EAGER or rounds % _THEN_EVERY == 0) and self._may_be_link(end):
                 yield end
 
@@ -136,11 +136,20 @@ class Discovery:
         return challenge.cable
 
     def _search(self, end: End) -> None:
-        self.touched.add(end.dpid)
+        self.touched[end.dpid] = None
         port = self.devices[end.dpid].ports.get(end.port)
         if port and port.up:
             self._rounds[end] = 0
-            self.probation.add(end)
+            self.probation.setdefault(end.dpid, set()).add(end.port)
         else:
             self._rounds.pop(end, None)
-            self.probation.discard(end)
+            self._acquit(end)
+
+    def _on_probation(self, end: End) -> bool:
+        return end.port in self.probation.get(end.dpid, ())
+
+    def _acquit(self, end: End) -> None:
+        if ports := self.probation.get(end.dpid):
+            ports.discard(end.port)
+            if not ports:
+                del self.probation[end.dpid]

@@ -5,6 +5,7 @@ next round waits for the echo's reply. So a ping counts as lost only if its swit
 and a slow switch or a busy controller loses none.
 """
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -12,16 +13,17 @@ from dataclasses import dataclass, field
 
 from ryu_psr.forwarding.overlay import Cable, End
 
-_LOST_PINGS = 4  # in a row, over at least two intervals, make a cable silent
-_HURRY = 4  # times as many rounds while something is in doubt
+_LOST_PINGS = 4  # in a row make a cable silent
+_HURRY = 4  # rounds in an interval, while something is in doubt
 _MISSED_BEATS = 3
 _PINGS_PER_SECOND = 1000  # over all cables; a larger network is probed less often
+_ROUNDS_AT_ONCE = 32  # so that no burst of them holds up a recovery
 
 
 @dataclass(slots=True)
 class _Pulse:
     heard: float
-    due: float = 0
+    due: float
     hurry_until: float = 0
     asked: int | None = None  # the beat at which the open echo request was sent
 
@@ -35,7 +37,11 @@ class _Pings:
 
 
 class Health:
-    """Sets `changed` whenever `working` or `answering` changes."""
+    """Sets `changed` whenever `working` or `answering` changes.
+
+    Rounds come each `period`. In a large network that is longer than the `interval`, which still
+    sets the pace where something is happening.
+    """
 
     def __init__(self, interval: float) -> None:
         self.working: set[Cable] = set()
@@ -43,19 +49,22 @@ class Health:
         self.failures: dict[Cable, tuple[float, str]] = {}  # when, and by what sign
         self.neighbours: defaultdict[int, set[int]] = defaultdict(set)  # all that each ever had
         self.changed = False
-        self.least_interval = interval
+        self.interval = interval
+        self._queue: list[tuple[float, int]] = []  # a heap of dues and dpids, some out of date
         self._pulses: dict[int, _Pulse] = {}
         self._pings: dict[Cable, _Pings] = {}
         self._cables_at: defaultdict[int, dict[End, Cable]] = defaultdict(dict)
         # A clock that runs only while some switch answers. A stall of them all ages none.
         self._beat, self._beat_at = 0, -math.inf
+        self._reviewed_beat = 0
 
     @property
-    def interval(self) -> float:
-        return max(self.least_interval, len(self._pings) / _PINGS_PER_SECOND)
+    def period(self) -> float:
+        return max(self.interval, len(self._pings) / _PINGS_PER_SECOND)
 
     def connect(self, dpid: int, now: float) -> None:
-        self._pulses[dpid] = _Pulse(now)
+        self._pulses[dpid] = _Pulse(now, due=now)
+        heapq.heappush(self._queue, (now, dpid))
         self.hear(dpid, now)
 
     def disconnect(self, dpid: int, now: float) -> None:
@@ -69,10 +78,18 @@ class Health:
             self.changed = True
 
     def echo(self, dpid: int, now: float) -> None:
-        self._pulses[dpid].asked = None
+        pulse = self._pulses[dpid]
+        pulse.asked = None
+        heapq.heappush(self._queue, (pulse.due, dpid))
         self.hear(dpid, now)
-        if now >= self._beat_at + self.interval:
+        if now >= self._beat_at + self.period:
             self._beat, self._beat_at = self._beat + 1, now
+
+    def bring_forward(self, dpid: int, due: float) -> None:
+        """Give a switch its next round by then."""
+        if (pulse := self._pulses.get(dpid)) and due < pulse.due:
+            pulse.due = due
+            heapq.heappush(self._queue, (due, dpid))
 
     def watch(self, cable: Cable, now: float) -> None:
         """Start to ping a cable. It works once a ping has come back."""
@@ -98,46 +115,63 @@ class Health:
 
     def rounds(self, now: float) -> Iterator[tuple[int, list[End]]]:
         """Each switch whose round is due, with the ports that send a ping before its echo."""
-        for dpid, pulse in self._pulses.items():
-            if pulse.asked is not None:
-                if self._beat >= pulse.asked + _MISSED_BEATS:
+        if self._reviewed_beat != self._beat:
+            self._reviewed_beat = self._beat
+            for dpid, pulse in self._pulses.items():
+                if pulse.asked is not None and self._beat >= pulse.asked + _MISSED_BEATS:
                     self._doubt(dpid, now)
-            elif now >= pulse.due:
-                ends = list(self._ping(dpid, pulse, now))
-                pulse.asked = self._beat
-                pulse.due = now + self.interval / (_HURRY if now < pulse.hurry_until else 1)
+        queue, period, room = self._queue, self.period, _ROUNDS_AT_ONCE
+        while room and queue and queue[0][0] <= now:
+            _, dpid = heapq.heappop(queue)
+            if (due := self._pulses.get(dpid)) and due.asked is None and due.due <= now:
+                ends = list(self._ping(dpid, due, period, now))
+                due.asked = self._beat
+                due.due = now + (self.interval / _HURRY if now < due.hurry_until else period)
+                room -= 1
                 yield dpid, ends
 
-    def explained(self, cable: Cable) -> bool:
-        """Whether we know yet if a cable failed alone, or along with a switch at its end."""
-        if cable not in self.failures:
-            return True
-        when, _ = self.failures[cable]
-        ends = {end.dpid for end in cable}
-        if any(self._pulses[dpid].heard < when for dpid in ends & self.answering):
-            return False
+    def explained(self, lost: Iterable[Cable]) -> bool:
+        """Whether we know yet if these cables failed alone, or with a switch at their end."""
+        answering, quiet_since = self.answering, -math.inf
+        for cable in filter(self.failures.__contains__, lost):
+            when, _ = self.failures[cable]
+            for dpid, _ in cable:
+                if dpid not in answering:
+                    quiet_since = max(quiet_since, when)
+                elif self._pulses[dpid].heard < when:
+                    return False
         # The other cables of a quiet switch show whether it still forwards.
-        return ends <= self.answering or all(
-            self._pings[a, b].answered >= when
-            for a, b in self.working
-            if (a.dpid in self.answering) != (b.dpid in self.answering)
+        return quiet_since == -math.inf or all(
+            self._pings[cable].answered >= quiet_since
+            for cable in self.quiet_cables()
+            if cable[0].dpid in answering or cable[1].dpid in answering
         )
 
-    def _ping(self, dpid: int, pulse: _Pulse, now: float) -> Iterator[End]:
-        interval = self.interval
+    def quiet_cables(self) -> set[Cable]:
+        """The working cables that end on a switch which does not answer."""
+        quiet = self._cables_at.keys() - self.answering
+        return self.working.intersection(c for d in quiet for c in self._cables_at[d].values())
+
+    def _ping(self, dpid: int, pulse: _Pulse, period: float, now: float) -> Iterator[End]:
         for end, cable in self._cables_at[dpid].items():
             pings = self._pings[cable]
-            pings.lost += end in pings.open
-            pings.open.discard(end)
+            if end in pings.open:
+                pings.lost += 1
+                pings.open.remove(end)
             if pings.lost and cable in self.working:
-                pulse.hurry_until = now + interval
-                if pings.lost >= _LOST_PINGS and now >= pings.answered + 2 * interval:
+                pulse.hurry_until = now + self.interval
+                if pings.lost >= _LOST_PINGS and self._overdue(cable, now):
                     self._fail(cable, now, "silent")
             # One ping tests both directions, so the end whose round comes first sends it.
-            if now < pulse.hurry_until or now >= pings.sent + 0.75 * interval:
+            if now < pulse.hurry_until or now >= pings.sent + 0.75 * period:
                 pings.sent = now
                 pings.open.add(end)
                 yield end
+
+    def _overdue(self, cable: Cable, now: float) -> bool:
+        """Silence must last two intervals, unless a lost connection bears it out."""
+        connected = all(end.dpid in self._pulses for end in cable)
+        return not connected or now >= self._pings[cable].answered + 2 * self.interval
 
     def _fail(self, cable: Cable, now: float, sign: str) -> None:
         if cable in self.working:
@@ -156,4 +190,5 @@ class Health:
     def _hurry(self, dpids: Iterable[int], now: float) -> None:
         for dpid in dpids:
             if pulse := self._pulses.get(dpid):
-                pulse.due, pulse.hurry_until = now, now + self.interval
+                pulse.hurry_until = now + self.interval
+                self.bring_forward(dpid, -math.inf)

@@ -18,7 +18,7 @@ class Inventory:
     def __init__(self, substrate: Substrate, *, adopt: bool) -> None:
         self.substrate = substrate
         self.listed_links = len(substrate.links)
-        self.switch_of = {switch.dpid: index for index, switch in enumerate(substrate.switches)}
+        self.switch_of = dict(substrate.dpid_index)
         self.cable_of: dict[int, Cable] = {}  # the cable last seen for each link
         self._link_of: dict[Cable, int] = {}
         self._adopt = adopt
@@ -74,7 +74,9 @@ class Inventory:
         """All that is not seen to work. A link on a failed switch is not listed for itself."""
         switches = frozenset(self.switch_of[dpid] for dpid in self.switch_of.keys() - view.switches)
         links = self.substrate.links
-        missing = set(range(len(links))) - self.wiring(view.cables).keys()
+        missing = {self._link_of[cable] for cable in self._link_of.keys() - view.cables}
+        if len(self.cable_of) < len(links):
+            missing.update(set(range(len(links))) - self.cable_of.keys())
         return Damage(switches, frozenset(k for k in missing if switches.isdisjoint(links[k].ends)))
 
     def _free_link(self, cable: Cable, view: View) -> int | None:

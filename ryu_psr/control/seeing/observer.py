@@ -38,6 +38,8 @@ class Observer:
         changed = self.discovery.set_port(end, port)
         if changed:
             self.unplug(end, now, "port down")
+            if port and port.up:
+                self.health.bring_forward(end.dpid, now + self.health.interval)
         return changed
 
     def receive(self, frame: bytes, at: End, now: float) -> bool:
@@ -68,6 +70,8 @@ class Observer:
                 yield self._frame(Kind.PING, end, now)
             for end in self.discovery.hellos(dpid, self.health.working.__contains__):
                 yield self._frame(Kind.HELLO, end, now)
+            if dpid in self.discovery.probation:
+                self.health.bring_forward(dpid, now + self.health.interval)
             yield Echo(dpid)
 
     def _in_use(self, cable: Cable) -> bool:

@@ -13,7 +13,7 @@ from ryu_psr.control.seeing.ports import HostPorts
 from ryu_psr.forwarding.overlay import Cable, End
 from ryu_psr.model import Damage, Network, Substrate
 
-_PROOF_INTERVALS = 5
+_PROOF_ROUNDS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,7 @@ class Watch:
     ) -> None:
         """Match what is seen to another network, of which the file gives `listed`."""
         self._patience = network.settings.startup_wait_s
-        self.health.least_interval = network.settings.probe_interval_ms / 1000
+        self.health.interval = network.settings.probe_interval_ms / 1000
         self.ports = HostPorts(network)
         self.inventory = Inventory(network.substrate, adopt=not self._has_file)
         self.inventory.listed_links = len(listed.links)
@@ -110,7 +110,7 @@ class Watch:
             self._cables_recalled
             and not (self._came_empty or self.mute)
             and 2 * len(seen.switches) < len(substrate.switches)
-            and waited >= _PROOF_INTERVALS * self.health.interval
+            and waited >= _PROOF_ROUNDS * self.health.period
         )
         complete = seen.switches <= expected.switches and (
             seen.links <= expected.dead_links(substrate)
@@ -122,8 +122,10 @@ class Watch:
         """Why the topology is not known yet, if it is not."""
         if self.waiting or not self.diagnosis.view.switches:
             return "waiting for switches and links"
-        searching = (end.dpid in self.health.answering for end in self.discovery.probation)
-        if not self.diagnosis.settled or (not self._has_file and any(searching)):
+        searching = not (
+            self._has_file or self.health.answering.isdisjoint(self.discovery.probation)
+        )
+        if searching or not self.diagnosis.settled:
             return "the topology is changing"
         return None
 
