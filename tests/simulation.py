@@ -9,7 +9,7 @@ from unittest import mock
 
 from ryu_psr.control import messages, records
 from ryu_psr.control.core import Core
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import requests
 from ryu_psr.forwarding.overlay import End
 from ryu_psr.forwarding.pipeline import DESTINATION, SOURCE
 from ryu_psr.forwarding.rules import CONTROLLER, Flow
@@ -181,16 +181,16 @@ class Simulation:
         self.installs.clear()
         return rules
 
-    def order(self, order, *arguments, **options):
-        """Carry out one of `control.deciding.orders`, on a copy as the worker does."""
-        state = _copied(order(_copied(self.core.state), *arguments, **options))
-        self.core.scribe.changes |= records.of_orders(state.orders)
-        self.core.adopt(state, "ordered", self.now)
+    def request(self, request, *arguments, **options):
+        """Carry out one of `control.deciding.requests`, on a copy as the worker does."""
+        state = _copied(request(_copied(self.core.state), *arguments, **options))
+        self.core.scribe.changes |= records.of_requested(state.requested)
+        self.core.adopt(state, "requested", self.now)
         self._store()
 
     def reload(self, file):
-        with mock.patch.object(orders, "load_network", return_value=file):
-            self.order(orders.reload, "network.yaml", {})
+        with mock.patch.object(requests, "load_network", return_value=file):
+            self.request(requests.reload, "network.yaml", {})
         self.file = file
 
     def rest(self):

@@ -144,7 +144,7 @@ class Core:
             self.journal.tell("change", story.change(before, self._shown, why), now)
 
     def adopt(self, state: State, why: str, now: float) -> None:
-        """Go on from a state that an operator's order has made of the present one."""
+        """Go on from a state that an operator's request has made of the present one."""
         before, self._decider = self._shown, Decider(state)
         self._follow(set(), now)
         if self._watch.waiting:

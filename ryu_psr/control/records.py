@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from ryu_psr.control.deciding.memory import DamageMemory, Memory, SliceMemory
-from ryu_psr.control.deciding.state import Orders, State
+from ryu_psr.control.deciding.state import Requested, State
 from ryu_psr.control.programming.dataplane import Choices
 from ryu_psr.control.programming.installer import Owner
 from ryu_psr.control.seeing.discovery import Discovery
@@ -53,7 +53,7 @@ class Stored:
 
 def read(texts: Mapping[str, str], source: str) -> Stored:
     """Raises InputError, naming `source`, if a record is damaged."""
-    orders, damage = Orders(), DamageMemory()
+    requested, damage = Requested(), DamageMemory()
     cables: dict[str, Cable] = {}
     slices, switches = {}, {}
     choices: dict[Owner, Choices] = {}
@@ -63,8 +63,8 @@ def read(texts: Mapping[str, str], source: str) -> Stored:
     for key, text in texts.items():
         kind, _, name = key.partition("/")
         try:
-            if kind == "orders":
-                orders = _adapter(Orders).validate_json(text)
+            if kind == "requested":
+                requested = _adapter(Requested).validate_json(text)
             elif kind == "damage":
                 damage = _adapter(DamageMemory).validate_json(text)
             elif kind == "link":
@@ -83,11 +83,11 @@ def read(texts: Mapping[str, str], source: str) -> Stored:
                 f"{source}: the record {key!r} is damaged; restore a backup, or move the state "
                 "away to start afresh"
             ) from None
-    return Stored(Memory(orders, damage, cables, slices), switches, choices, next_tags, sites)
+    return Stored(Memory(requested, damage, cables, slices), switches, choices, next_tags, sites)
 
 
-def of_orders(orders: Orders) -> Changes:
-    return {"orders": partial(_text, Orders, orders)}
+def of_requested(requested: Requested) -> Changes:
+    return {"requested": partial(_text, Requested, requested)}
 
 
 def of_sites(sites: Sites) -> Changes:
@@ -97,8 +97,8 @@ def of_sites(sites: Sites) -> Changes:
 def of_state(old: State | None, new: State) -> Changes:
     """The records of `new`, slices aside, that may differ from those of `old`."""
     changes: Changes = {"damage": lambda: _text(DamageMemory, DamageMemory.of(new))}
-    if old is None or old.orders != new.orders:
-        changes |= of_orders(new.orders)
+    if old is None or old.requested != new.requested:
+        changes |= of_requested(new.requested)
     if old is None or old.substrate is not new.substrate or old.cables != new.cables:
         was, now = _cables(old) if old else {}, _cables(new)
         changes |= {f"link/{name}": None for name in was.keys() - now.keys()}

@@ -59,7 +59,7 @@ class Status:
     def damage(self) -> dict[str, Any]:
         """As a damage file."""
         failed = named(self.embedding.damage, self.embedding.network.substrate)
-        return {"version": 1, "failed": failed, "repair": self.state.orders.repair}
+        return {"version": 1, "failed": failed, "repair": self.state.requested.repair}
 
     def plan(self) -> dict[str, Any]:
         """The plan is None while nothing is down, or a new one is being made."""
@@ -79,10 +79,10 @@ class Status:
         return shown
 
     def drained(self) -> dict[str, Any]:
-        orders, switches = self.state.orders, self.state.substrate.switches
+        requested, switches = self.state.requested, self.state.substrate.switches
         return {
             "switches": [switches[switch].name for switch in sorted(self.state.drained.switches)],
-            "links": sorted(orders.drained_links),
+            "links": sorted(requested.drained_links),
             "slices_left": on_drained(self.state),
         }
 

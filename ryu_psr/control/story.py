@@ -51,7 +51,7 @@ def beginning(before: Embedding, after: Embedding) -> str:
 
 
 def change(before: Embedding, after: Embedding, why: str) -> str:
-    """What an order or a second thought did."""
+    """What a request or a second thought did."""
     gone = [name for name in before.placements if name not in after.placements]
     parts = ([f"removed {listed(gone)}"] if gone else []) + _outcome(before, after, [])
     return f"{why}: {'; '.join(parts) or 'nothing moved'}"

@@ -101,7 +101,7 @@ class Follower:
                     if isinstance(error, ConnectionRefusedError) and seat == served:
                         self._election.found_dead(seat)
                 else:
-                    served, self.trouble = seat, "lost the planner; an order under way may stand"
+                    served, self.trouble = seat, "lost the planner; a request under way may stand"
                     self._serve(link, seat)
             time.sleep(_RETRY)
 

@@ -1,4 +1,4 @@
-"""Carries out the operator's orders, one at a time, without holding up the loop."""
+"""Carries out the operator's requests, one at a time, without holding up the loop."""
 
 import logging
 import threading
@@ -11,9 +11,9 @@ from typing import Any
 
 from ryu_psr.control import records, story
 from ryu_psr.control.core import Core
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import requests
 from ryu_psr.control.deciding.forecast import what_if
-from ryu_psr.control.deciding.orders import ConflictError
+from ryu_psr.control.deciding.requests import ConflictError
 from ryu_psr.control.deciding.state import State
 from ryu_psr.control.status import Status
 from ryu_psr.model import InputError
@@ -26,7 +26,7 @@ log = logging.getLogger("ryu_psr")
 _ATTEMPTS = 10
 _NEED_RESTART = "api", "state", "token_file", "etcd"
 
-Order = Callable[[State], State]
+Request = Callable[[State], State]
 
 
 class Desk:
@@ -48,8 +48,8 @@ class Desk:
             reload_failures=self._reload_failures,
         )
 
-    def carry_out(self, order: Order, why: str, *, dry_run: bool = False) -> dict[str, Any]:
-        """Apply an order, and return what it changed once that is stored.
+    def carry_out(self, request: Request, why: str, *, dry_run: bool = False) -> dict[str, Any]:
+        """Apply a request, and return what it changed once that is stored.
 
         Raises InputError or WorkerError, and then nothing has changed.
         """
@@ -59,7 +59,7 @@ class Desk:
             for _ in range(_ATTEMPTS):
                 before = self._runtime.status().state
                 after = self._worker.call(
-                    partial(order, replace(before, remarks=())), patience(before.settings)
+                    partial(request, replace(before, remarks=())), patience(before.settings)
                 )
                 if dry_run:
                     return _summary(before, after, applied=False)
@@ -74,9 +74,9 @@ class Desk:
             return self._forecaster.call(partial(what_if, state, damage), patience(state.settings))
 
     def reload(self, *, dry_run: bool = False) -> dict[str, Any]:
-        order = partial(orders.reload, path=self._path or Path(), fixed=self._fixed_settings())
+        request = partial(requests.reload, path=self._path or Path(), fixed=self._fixed_settings())
         try:
-            summary = self.carry_out(order, "reloaded", dry_run=dry_run)
+            summary = self.carry_out(request, "reloaded", dry_run=dry_run)
         except (InputError, WorkerError) as error:
             if not dry_run:
                 self._reload_errors = tuple(str(error).splitlines())
@@ -115,15 +115,15 @@ class Desk:
             return core.state
 
         recorder = self._runtime.recorder
-        # Stored first: the rest follows from the orders, also after a crash.
+        # Stored first: the rest follows from the requests, also after a crash.
         try:
-            recorder.flush(records.of_orders(after.orders))
+            recorder.flush(records.of_requested(after.requested))
         except StoreError:
-            self._store_present_orders()  # a write that timed out may still land
+            self._store_present_requests()  # a write that timed out may still land
             raise
         adopted = self._runtime.on_loop(adopt)
         if adopted is None:
-            self._store_present_orders()
+            self._store_present_requests()
         try:
             recorder.flush()
         except StoreError as error:
@@ -131,8 +131,8 @@ class Desk:
             return adopted and replace(adopted, warnings=(*adopted.warnings, warning))
         return adopted
 
-    def _store_present_orders(self) -> None:
-        self._runtime.recorder.submit(records.of_orders(self._runtime.status().state.orders))
+    def _store_present_requests(self) -> None:
+        self._runtime.recorder.submit(records.of_requested(self._runtime.status().state.requested))
 
 
 def _summary(before: State, after: State, *, applied: bool) -> dict[str, Any]:

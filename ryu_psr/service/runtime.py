@@ -72,7 +72,7 @@ class Runtime:
         self._calls.put(call)
         while not wait([reply], timeout=0.1).done:
             if self._closed:
-                raise StoreError("this instance no longer plans; the order may or may not stand")
+                raise StoreError("this instance no longer plans; the request may or may not stand")
         return reply.result()
 
     def close(self) -> None:

@@ -57,19 +57,19 @@ paths:
         description: The keys of one slice of a network file
         required: true
         content: &document {application/json: {schema: {type: object}}, application/yaml: {schema: {type: object}}}
-      responses: &order
+      responses: &request
         "200": {description: What changed, content: {application/json: {schema: {$ref: "#/components/schemas/Change"}}}}
         default: *refusal
-    delete: {summary: Delete a slice, responses: *order}
+    delete: {summary: Delete a slice, responses: *request}
   /api/v1/reload:
     parameters: [*dry_run]
-    post: {summary: Read the network file again, responses: *order}
+    post: {summary: Read the network file again, responses: *request}
   /api/v1/reroute:
     parameters:
       - *dry_run
       - {name: slice, in: query, description: By default all, schema: &texts {type: array, items: *text}}
       - {name: move_nodes, in: query, schema: *flag}
-    post: {summary: Put slices on cheaper paths, responses: *order}
+    post: {summary: Put slices on cheaper paths, responses: *request}
   /api/v1/drains:
     get:
       summary: What is drained
@@ -78,8 +78,8 @@ paths:
         default: *refusal
   /api/v1/drains/{kind}/{name}:
     parameters: [{name: kind, in: path, required: true, schema: {enum: [switches, links]}}, *name, *dry_run]
-    put: {summary: Drain a switch or link, responses: *order}
-    delete: {summary: Give it back, responses: *order}
+    put: {summary: Drain a switch or link, responses: *request}
+    delete: {summary: Give it back, responses: *request}
   /api/v1/damage:
     get:
       summary: What is down, and the reported budgets
@@ -90,11 +90,11 @@ paths:
       summary: Report failed datacenters and repair budgets
       parameters: [*dry_run]
       requestBody: &damage {description: A damage file, required: true, content: *document}
-      responses: *order
+      responses: *request
   /api/v1/damage/datacenters/{name}:
     parameters: *named
-    put: {summary: Say that a datacenter has failed, responses: *order}
-    delete: {summary: Say that it works again, responses: *order}
+    put: {summary: Say that a datacenter has failed, responses: *request}
+    delete: {summary: Say that it works again, responses: *request}
   /api/v1/what-if:
     post:
       summary: What further damage would do

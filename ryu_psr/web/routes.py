@@ -10,7 +10,7 @@ from flask.json.provider import DefaultJSONProvider
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from werkzeug.exceptions import HTTPException
 
-from ryu_psr.control.deciding.orders import ConflictError, NotFoundError
+from ryu_psr.control.deciding.requests import ConflictError, NotFoundError
 from ryu_psr.model import InputError
 from ryu_psr.service.desk import Desk
 from ryu_psr.service.worker import WorkerError
@@ -18,7 +18,7 @@ from ryu_psr.store import StoreError
 from ryu_psr.web import guard, query
 from ryu_psr.web.dashboard import dashboard
 from ryu_psr.web.metrics import registry
-from ryu_psr.web.orders import add_orders
+from ryu_psr.web.requests import add_requests
 from ryu_psr.web.server import LARGEST_BODY, waiting_room
 from ryu_psr.web.stream import add_stream
 
@@ -39,7 +39,7 @@ def create_app(desk: Desk, token: str | None = None) -> Flask:
     app = guarded_app(token)
     _add_probes(app, desk)
     _add_readings(app, desk)
-    add_orders(app, desk)
+    add_requests(app, desk)
     add_stream(app, desk.events.after)
     return app
 
@@ -54,7 +54,7 @@ def guarded_app(token: str | None) -> Flask:
     """An application with only the dashboard's files so far."""
     app = Flask(__name__, static_folder=None)
     app.json = _InOrder(app)
-    app.url_map.merge_slashes = False  # it would redirect an order to another name
+    app.url_map.merge_slashes = False  # it would redirect a request to another name
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_BODY
     app.before_request(lambda: guard.check(request, token))
     app.register_blueprint(dashboard)

@@ -1,4 +1,4 @@
-"""Failures, repairs, reconnects, reloads, orders and restarts, in any order."""
+"""Failures, repairs, reconnects, reloads, requests and restarts, in any order."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -7,7 +7,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import requests
 from ryu_psr.model.rules import violations
 from tests import networks as make
 from tests.delivery import check_delivery, check_isolation
@@ -99,22 +99,26 @@ class AnyOrder(RuleBasedStateMachine):
             if name in keep
         }
         file = replace(self.network, slices=slices)
-        with suppress(orders.ConflictError):
+        with suppress(requests.ConflictError):
             self.sim.reload(replace(file, settings=replace(file.settings, strategy=to)))
 
     @rule(n=SOME, link=st.booleans(), drained=st.booleans())
     def drain(self, n, link, drained):
         substrate = self.network.substrate
         part = substrate.links[self.link(n)] if link else substrate.switches[self.switch(n)]
-        self.sim.order(orders.drain, "links" if link else "switches", part.name, drained=drained)
+        self.sim.request(
+            requests.drain, "links" if link else "switches", part.name, drained=drained
+        )
 
     @rule(nodes=st.booleans())
     def reroute(self, nodes):
-        self.sim.order(orders.reroute, [], move_nodes=nodes)
+        self.sim.request(requests.reroute, [], move_nodes=nodes)
 
     @rule()
     def report_budgets(self):
-        self.sim.order(orders.report, "{version: 1, repair: {each_stage: {switches: 1, links: 1}}}")
+        self.sim.request(
+            requests.report, "{version: 1, repair: {each_stage: {switches: 1, links: 1}}}"
+        )
 
     @invariant()
     def all_is_well(self):

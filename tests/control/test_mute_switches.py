@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import requests
 from ryu_psr.forwarding.rules import Match
 from tests import networks as make
 from tests.delivery import check_isolation
@@ -75,7 +75,7 @@ def test_the_others_are_still_audited(sim):
 
 def test_its_return_is_used_also_while_a_plan_is_followed(ring):
     sim = Simulation(ring(strategy="links"))
-    sim.order(orders.report, "{version: 1, repair: {each_stage: {links: 1}}}")
+    sim.request(requests.report, "{version: 1, repair: {each_stage: {links: 1}}}")
     mute(sim, 3)
     sim.cut(0)
     sim.run(1)
@@ -93,6 +93,6 @@ def test_while_none_answers_the_worker_rests_and_moves_are_still_told_and_stored
     sim.run(1)
     assert (sim.core.job, sim.status.planning) == (None, False)
     before = sim.stored["slice/a"]
-    sim.order(orders.drain, "switches", "s2", drained=True)
+    sim.request(requests.drain, "switches", "s2", drained=True)
     assert [event["to"] for event in sim.published if event["kind"] == "move"] == ["s4"]
     assert sim.stored["slice/a"] != before

@@ -7,7 +7,7 @@ import pytest
 
 from ryu_psr import InputError
 from ryu_psr.control import records
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import requests
 from ryu_psr.forwarding.rules import Action, Flow, Group, Match, Meter
 from tests.delivery import check_delivery, losing_nothing
 from tests.simulation import Simulation
@@ -45,7 +45,7 @@ def test_a_kill_at_any_moment_of_a_planned_move_loses_nothing(sim, batches, stor
 
     with losing_nothing(sim, "a", "b"):
         sim.run(0.1)
-        sim.order(orders.drain, "switches", "s2", drained=True)
+        sim.request(requests.drain, "switches", "s2", drained=True)
         sim.storing, check = stored, sim.after_install
         sim.sent()
 

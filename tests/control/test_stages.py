@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from ryu_psr import InputError
-from ryu_psr.control.deciding import orders, stages
+from ryu_psr.control.deciding import requests, stages
 from ryu_psr.model.damage import MAX_STAGES
 from tests import networks as make
 from tests.delivery import check_delivery
@@ -47,7 +47,7 @@ def test_a_plan_is_shown_but_not_followed_until_budgets_are_reported(struck):
 
 
 def test_each_stage_is_as_planned(struck):
-    struck.order(orders.report, BUDGETS)
+    struck.request(requests.report, BUDGETS)
     struck.rest()
     plan = struck.status.plan()["plan"]
     for number, stage in enumerate(plan["stages"][1:], 1):
@@ -61,7 +61,7 @@ def test_each_stage_is_as_planned(struck):
 
 
 def test_another_repair_ends_the_stage_and_brings_a_new_plan(struck):
-    struck.order(orders.report, BUDGETS)
+    struck.request(requests.report, BUDGETS)
     struck.rest()
     assert struck.status.plan()["next"]["switches"] != ["s1"]
     repair(struck, {"switches": ["s1"], "links": []})
@@ -71,7 +71,7 @@ def test_another_repair_ends_the_stage_and_brings_a_new_plan(struck):
 
 
 def test_the_stage_and_its_moves_outlast_a_restart(struck):
-    struck.order(orders.report, BUDGETS)
+    struck.request(requests.report, BUDGETS)
     repair(struck, {"switches": ["s4"], "links": []})
     before = struck.status.slices()
     assert 0 < len(serving(struck)) < 3
@@ -81,7 +81,9 @@ def test_the_stage_and_its_moves_outlast_a_restart(struck):
 
 
 def test_a_stage_with_two_repairs_ends_with_the_second(struck):
-    struck.order(orders.report, "{version: 1, repair: {stages: [{switches: 2}, {switches: 2}]}}")
+    struck.request(
+        requests.report, "{version: 1, repair: {stages: [{switches: 2}, {switches: 2}]}}"
+    )
     struck.rest()
     first, second = struck.status.plan()["next"]["switches"]
     repair(struck, {"switches": [second], "links": []})
@@ -99,7 +101,7 @@ def test_a_link_behind_a_failed_switch_is_known_from_the_report_or_from_before(s
     sim.cut(2)
     sim.settle()
     assert sim.status.damage()["failed"]["links"] == [["s0", "s1"]]
-    sim.order(orders.report, "{version: 1, failed: {links: [[s0, s1], [s2, s3], [s4, s5]]}}")
+    sim.request(requests.report, "{version: 1, failed: {links: [[s0, s1], [s2, s3], [s4, s5]]}}")
     assert sim.status.damage()["failed"]["links"] == [["s0", "s1"], ["s2", "s3"]]
 
 
@@ -111,22 +113,22 @@ def test_content_connectivity_serves_in_parts_and_a_datacenter_node_leaves_a_fai
     sim.cut(1)
     sim.rest()
     assert (sim.state(), sim.reaches(0, 1), sim.reaches(3, 2)) == ("degraded", True, True)
-    sim.order(orders.set_datacenter, "s1", failed=True)
+    sim.request(requests.set_datacenter, "s1", failed=True)
     sim.rest()
     assert (sim.status.slices()["a"]["nodes"]["n1"], sim.reaches(0, 1)) == ("s5", True)
-    sim.order(orders.set_datacenter, "s2", failed=True)
+    sim.request(requests.set_datacenter, "s2", failed=True)
     sim.restart()
     sim.settle()
     assert sim.state() == "down"
     with pytest.raises(InputError, match='no datacenter "s0"'):
-        sim.order(orders.set_datacenter, "s0", failed=True)
+        sim.request(requests.set_datacenter, "s0", failed=True)
 
 
 def test_a_plan_keeps_off_what_is_drained_and_the_budgets_end_with_the_damage(struck):
     repair(struck, {"switches": ["s1", "s2"], "links": []})
-    struck.order(orders.drain, "switches", "s4", drained=True)
+    struck.request(requests.drain, "switches", "s4", drained=True)
     struck.connect(4)
-    struck.order(orders.report, BUDGETS)
+    struck.request(requests.report, BUDGETS)
     struck.rest()
     shown = struck.status.plan()
     assert (shown["following"], shown["plan"]["moves"]) == (True, 0)
@@ -136,7 +138,7 @@ def test_a_plan_keeps_off_what_is_drained_and_the_budgets_end_with_the_damage(st
 
 @pytest.mark.parametrize("effort", ["0.000001", "1.0e-320"])
 def test_a_tiny_budget_holds_nothing_up(sim, effort):
-    sim.order(orders.report, f"{{version: 1, repair: {{each_stage: {{links: {effort}}}}}}}")
+    sim.request(requests.report, f"{{version: 1, repair: {{each_stage: {{links: {effort}}}}}}}")
     sim.thinking = False
     sim.cut(0)
     sim.cut(4)

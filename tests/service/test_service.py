@@ -56,7 +56,7 @@ def test_what_was_acknowledged_is_in_the_store(tmp_path):
         assert [served.start().get(route) for route in ("slices", "drains", "damage")] == before
 
 
-def test_on_a_full_disk_recovery_goes_on_and_orders_are_refused(tmp_path, monkeypatch):
+def test_on_a_full_disk_recovery_goes_on_and_requests_are_refused(tmp_path, monkeypatch):
     def limited(store, pages, *arguments, **options):
         store._db.execute(f"PRAGMA max_page_count = {pages}")
         save(store, *arguments, **options)

@@ -26,14 +26,17 @@ def etcd():
 
 
 def test_changes_beyond_etcds_limits_are_stored_and_leave_no_piece_behind(etcd):
-    texts = {f"slice/é {n}": "x" * 3000 for n in range(700)} | {"orders": "ü" * 2_000_000, "e": ""}
+    texts = {f"slice/é {n}": "x" * 3000 for n in range(700)} | {
+        "requested": "ü" * 2_000_000,
+        "e": "",
+    }
     open_store(URL).save(texts, durable=True)
     revision = etcd.get("term")[1]["mod_revision"]
     etcd.post("kv/compaction", {"revision": int(revision) + 2})
     store = open_store(URL)
     assert store.load() == texts
-    store.save({"orders": "y" * 300_000}, durable=True)
-    assert (store.load()["orders"], len(list(etcd.under("pieces")))) == ("y" * 300_000, 2)
+    store.save({"requested": "y" * 300_000}, durable=True)
+    assert (store.load()["requested"], len(list(etcd.under("pieces")))) == ("y" * 300_000, 2)
     store.save(dict.fromkeys(texts), durable=True)
     assert (store.load(), list(etcd.under("pieces"))) == ({}, [])
 

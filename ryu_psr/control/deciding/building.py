@@ -1,4 +1,4 @@
-"""Makes the state from a network file and a memory: at the start, and after each order."""
+"""Makes the state from a network file and a memory: at the start, and after each request."""
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
@@ -20,11 +20,11 @@ def build(
     file: Network, memory: Memory, view: View | None = None, mute: Set[int] = frozenset()
 ) -> State:
     """With no `view`, the damage is as remembered. `mute` has dpids."""
-    orders, warnings = memory.orders, list(file.warnings)
-    for name in sorted(orders.slices.keys() & file.slices.keys()):
+    requested, warnings = memory.requested, list(file.warnings)
+    for name in sorted(requested.slices.keys() & file.slices.keys()):
         warnings.append(f"slice {name} is in the network file, which replaces that of the API")
-    orders = replace(
-        orders, slices={n: t for n, t in orders.slices.items() if n not in file.slices}
+    requested = replace(
+        requested, slices={n: t for n, t in requested.slices.items() if n not in file.slices}
     )
 
     inventory = Inventory(file.substrate, adopt=False)
@@ -38,26 +38,27 @@ def build(
     )
     if view is not None:
         damage = inventory.damage(view).recalling(damage, substrate)
-    datacenters = _found(orders.failed_datacenters, inventory.switch_of)
+    datacenters = _found(requested.failed_datacenters, inventory.switch_of)
     drained = Damage(
-        _found(orders.drained_switches, inventory.switch_of), _found(orders.drained_links, link_of)
+        _found(requested.drained_switches, inventory.switch_of),
+        _found(requested.drained_links, link_of),
     )
-    for name in sorted(orders.drained_links - link_of.keys()):
+    for name in sorted(requested.drained_links - link_of.keys()):
         warnings.append(f"link {name} is gone, and its drain with it")
-    orders = replace(
-        orders, drained_links=frozenset(substrate.links[n].name for n in drained.links)
+    requested = replace(
+        requested, drained_links=frozenset(substrate.links[n].name for n in drained.links)
     )
 
-    network, unreadable = add_slices(replace(file, substrate=substrate), orders.slices)
+    network, unreadable = add_slices(replace(file, substrate=substrate), requested.slices)
     try:
-        repair = load_damage({"version": 1, "repair": orders.repair}, network).repair
+        repair = load_damage({"version": 1, "repair": requested.repair}, network).repair
     except InputError as error:
         repair = None
         warnings.append(f"the reported repair budgets no longer fit, and are ignored: {error}")
     empty = State(
         file=file,
         placed=Embedding.of(network, (), replace(damage, datacenters=datacenters)),
-        orders=orders,
+        requested=requested,
         view=view,
         cables=dict(inventory.cable_of),
         mute=_found(mute, inventory.switch_of),

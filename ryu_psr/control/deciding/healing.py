@@ -83,7 +83,7 @@ def on_course(state: State, damage: Damage, course: Course) -> tuple[State, Cour
 def unless_over(before: State, state: State) -> State:
     """`state`, less the budgets if the disaster that they were for is over."""
     if any(before.damage.kinds) and not any(state.damage.kinds):
-        return replace(state, orders=replace(state.orders, repair=None), repair=None)
+        return replace(state, requested=replace(state.requested, repair=None), repair=None)
     return state
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from ryu_psr.control.deciding.state import Orders, Progress, State
+from ryu_psr.control.deciding.state import Progress, Requested, State
 from ryu_psr.forwarding.overlay import Cable
 from ryu_psr.model import Hops, Placement, Slice, Substrate
 
@@ -71,7 +71,7 @@ class DamageMemory:
 class Memory:
     """A slice that was rejected is not remembered."""
 
-    orders: Orders = field(default_factory=Orders)
+    requested: Requested = field(default_factory=Requested)
     damage: DamageMemory = field(default_factory=DamageMemory)
     cables: Mapping[str, Cable] = field(default_factory=dict)  # by the name of their link
     slices: Mapping[str, SliceMemory] = field(default_factory=dict)
@@ -80,7 +80,7 @@ class Memory:
     def of(cls, state: State) -> "Memory":
         substrate = state.substrate
         return cls(
-            state.orders,
+            state.requested,
             DamageMemory.of(state),
             {substrate.links[link].name: cable for link, cable in state.cables.items()},
             {

@@ -22,7 +22,7 @@ from ryu_psr.model import (
 
 
 @dataclass(frozen=True, slots=True)
-class Orders:
+class Requested:
     """What the operator has said through the API. Switches go by dpid, and links by name."""
 
     slices: Mapping[str, str] = field(default_factory=dict)  # each as the text that was sent
@@ -46,12 +46,12 @@ class State:
     """The rules follow `placed`. Under `fixed`, it keeps the paths that are down.
 
     Its substrate is that of the `file` with the links that were found besides, and its slices
-    are those of the file and of the `orders`.
+    are those of the file and of the `requested`.
     """
 
     file: Network
     placed: Embedding
-    orders: Orders = field(default_factory=Orders)
+    requested: Requested = field(default_factory=Requested)
     view: View | None = None  # None until the network has been seen
     cables: Mapping[int, Cable] = field(default_factory=dict)  # the last seen for each link
     mute: frozenset[int] = frozenset()  # the switches that forward but cannot be programmed
@@ -61,7 +61,7 @@ class State:
     unreadable: Mapping[str, str] = field(default_factory=dict)  # API slices, and why
     staying: Mapping[str, str] = field(default_factory=dict)  # why slices are on what is drained
     warnings: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()  # on the last order, for whoever gave it
+    remarks: tuple[str, ...] = ()  # on the last request, for whoever gave it
 
     @property
     def settings(self) -> Settings:
@@ -92,7 +92,7 @@ class State:
 
     def with_reports(self, seen: Damage) -> Damage:
         """The damage that is `seen`, with what is known and cannot be seen."""
-        failed = self.orders.failed_datacenters
+        failed = self.requested.failed_datacenters
         switches = enumerate(self.substrate.switches if failed else ())
         seen = replace(
             seen, datacenters=frozenset(n for n, each in switches if each.dpid in failed)

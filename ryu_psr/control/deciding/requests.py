@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 from ryu_psr.control.deciding import healing, readmission
 from ryu_psr.control.deciding.building import build
 from ryu_psr.control.deciding.memory import Memory
-from ryu_psr.control.deciding.state import Orders, State
+from ryu_psr.control.deciding.state import Requested, State
 from ryu_psr.files import load_network
 from ryu_psr.files.damage import read_damage, repair_section
 from ryu_psr.files.document import Document
@@ -23,11 +23,11 @@ Kind = Literal["switches", "links"]
 
 
 class NotFoundError(InputError):
-    """An order names something that is not there."""
+    """A request names something that is not there."""
 
 
 class ConflictError(InputError):
-    """An order is well formed, but cannot be met as things are."""
+    """A request is well formed, but cannot be met as things are."""
 
 
 def reload(state: State, path: Path, fixed: Mapping[str, Any]) -> State:
@@ -39,7 +39,7 @@ def reload(state: State, path: Path, fixed: Mapping[str, Any]) -> State:
         if getattr(file.settings, key) != value
     ]
     file = replace(file, warnings=(*file.warnings, *later))
-    after = _rebuilt(state, state.orders, file)
+    after = _rebuilt(state, state.requested, file)
     if broken := [text for name, text in after.unreadable.items() if name not in state.unreadable]:
         raise ConflictError(*(f"{text} (a slice of the API: change it first)" for text in broken))
     return after
@@ -51,7 +51,7 @@ def put_slice(state: State, name: str, text: str) -> State:
     others = replace(network, slices={n: s for n, s in network.slices.items() if n != name})
     for error in add_slices(others, {name: text})[1].values():
         raise error
-    after = _rebuilt(state, replace(state.orders, slices={**state.orders.slices, name: text}))
+    after = _rebuilt(state, replace(state.requested, slices={**state.requested.slices, name: text}))
     if reason := after.placed.placements[name].reason:
         raise ConflictError(f"slice {name} rejected: {reason}")
     return after
@@ -59,21 +59,21 @@ def put_slice(state: State, name: str, text: str) -> State:
 
 def delete_slice(state: State, name: str) -> State:
     _require_api_slice(state, name)
-    if name not in state.orders.slices:
+    if name not in state.requested.slices:
         raise NotFoundError(f"no slice {shown(name)}")
-    slices = {other: text for other, text in state.orders.slices.items() if other != name}
-    return _rebuilt(state, replace(state.orders, slices=slices))
+    slices = {other: text for other, text in state.requested.slices.items() if other != name}
+    return _rebuilt(state, replace(state.requested, slices=slices))
 
 
 def drain(state: State, kind: Kind, name: str, *, drained: bool) -> State:
-    orders, substrate = state.orders, state.substrate
+    requested, substrate = state.requested, state.substrate
     if kind == "switches":
         dpid = _known("switch", name, {switch.name: switch.dpid for switch in substrate.switches})
-        dpids = _toggled(orders.drained_switches, dpid, drained)
-        return _rebuilt(state, replace(orders, drained_switches=dpids))
+        dpids = _toggled(requested.drained_switches, dpid, drained)
+        return _rebuilt(state, replace(requested, drained_switches=dpids))
     _known("link", name, substrate.link_index)
     return _rebuilt(
-        state, replace(orders, drained_links=_toggled(orders.drained_links, name, drained))
+        state, replace(requested, drained_links=_toggled(requested.drained_links, name, drained))
     )
 
 
@@ -86,8 +86,8 @@ def reroute(state: State, names: Sequence[str], *, move_nodes: bool) -> State:
 
 def set_datacenter(state: State, name: str, *, failed: bool) -> State:
     known = {switch.name: switch.dpid for switch in state.substrate.switches if switch.datacenter}
-    dpids = _toggled(state.orders.failed_datacenters, _known("datacenter", name, known), failed)
-    return _reported(replace(state, orders=replace(state.orders, failed_datacenters=dpids)))
+    dpids = _toggled(state.requested.failed_datacenters, _known("datacenter", name, known), failed)
+    return _reported(replace(state, requested=replace(state.requested, failed_datacenters=dpids)))
 
 
 def report(state: State, text: str) -> State:
@@ -96,8 +96,8 @@ def report(state: State, text: str) -> State:
     told = read_damage(Document.parse(text, "damage"), state.placed.network)
     if told.repair and told.repair.partial:
         raise InputError("damage: repair.partial: the controller sees only whole repairs")
-    orders = replace(
-        state.orders,
+    requested = replace(
+        state.requested,
         failed_datacenters=frozenset(substrate.switches[n].dpid for n in told.datacenters),
         repair=repair_section(told.repair, substrate) if told.repair else None,
     )
@@ -111,7 +111,9 @@ def report(state: State, text: str) -> State:
     working = [substrate.switches[n].name for n in sorted(told.switches - seen.switches)]
     working += [substrate.links[n].name for n in sorted(told.links - seen.dead_links(substrate))]
     remarks = (f"not taken as failed, since they are seen to work: {listed(working)}",)
-    state = replace(state, orders=orders, repair=told.repair, progress=progress, placed=placed)
+    state = replace(
+        state, requested=requested, repair=told.repair, progress=progress, placed=placed
+    )
     return _reported(replace(state, remarks=remarks if working else ()))
 
 
@@ -120,9 +122,9 @@ def _reported(state: State) -> State:
     return healing.unless_over(state, healing.recovered(healing.facing(state, damage)))
 
 
-def _rebuilt(state: State, orders: Orders, file: Network | None = None) -> State:
+def _rebuilt(state: State, requested: Requested, file: Network | None = None) -> State:
     mute = {state.substrate.switches[switch].dpid for switch in state.mute}
-    memory = replace(Memory.of(state), orders=orders)
+    memory = replace(Memory.of(state), requested=requested)
     if file is not None:
         memory = _without_dead_cables(memory, state, file)
     after = build(file or state.file, memory, state.view, mute)

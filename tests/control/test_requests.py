@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from ryu_psr import InputError
-from ryu_psr.control.deciding import orders
+from ryu_psr.control.deciding import requests
 from tests import networks as make
 from tests.delivery import check_delivery, losing_nothing
 from tests.simulation import Simulation, with_hosts
@@ -29,7 +29,7 @@ def test_a_reload_of_the_same_file_sends_nothing(sim, log):
     sim.reload(sim.file)
     sim.rest()
     assert sim.sent() == []
-    assert log()[0].startswith("ordered: nothing moved")
+    assert log()[0].startswith("requested: nothing moved")
 
 
 def test_reordering_the_file_moves_nothing(sim):
@@ -86,12 +86,12 @@ def test_a_link_that_leaves_the_flood_tree_loses_no_frame():
 
 def test_an_edit_that_would_lose_a_running_slice_is_refused(sim):
     [link] = sim.file.slices["a"].links
-    with pytest.raises(orders.ConflictError, match="slice a is running, and would be rejected"):
+    with pytest.raises(requests.ConflictError, match="slice a is running, and would be rejected"):
         sim.reload(edited(sim.file, "a", links=(replace(link, bandwidth=101),)))
 
 
 def test_a_slice_that_grows_gives_way_to_one_that_does_not(sim):
-    sim.order(orders.put_slice, "x", PAIR.replace("s3", "s1") % 80)
+    sim.request(requests.put_slice, "x", PAIR.replace("s3", "s1") % 80)
     sim.rest()
     kept, [link] = path(sim, "x"), sim.file.slices["a"].links
     assert kept == "s0 s1"
@@ -100,13 +100,13 @@ def test_a_slice_that_grows_gives_way_to_one_that_does_not(sim):
 
 
 def test_a_slice_of_the_api_outlasts_a_restart_and_yields_to_the_file(sim):
-    sim.order(orders.put_slice, "x", PAIR % 5)
+    sim.request(requests.put_slice, "x", PAIR % 5)
     sim.restart()
     sim.settle()
     assert sim.state("x") == "up"
     sim.reload(replace(sim.file, slices=sim.file.slices | {"x": make.slice_of([1], name="x")}))
     assert sim.status.slices()["x"]["nodes"] == {"n0": "s1"}
-    assert not sim.core.state.orders.slices
+    assert not sim.core.state.requested.slices
 
 
 @pytest.mark.parametrize(
@@ -122,26 +122,26 @@ def test_a_slice_of_the_api_outlasts_a_restart_and_yields_to_the_file(sim):
 )
 def test_a_wrong_slice_is_refused(sim, name, text, error):
     with pytest.raises(InputError, match=error):
-        sim.order(orders.put_slice, name, text)
+        sim.request(requests.put_slice, name, text)
 
 
 @pytest.mark.parametrize(("kind", "name"), [("links", "s0--s1"), ("switches", "s1")])
 def test_a_drain_loses_nothing_and_holds_until_it_is_undone(sim, kind, name):
     with losing_nothing(sim, "a", "b"):
-        sim.order(orders.drain, kind, name, drained=True)
+        sim.request(requests.drain, kind, name, drained=True)
     assert path(sim) == "s0 s5 s4 s3 s2"
-    sim.order(orders.reroute, [], move_nodes=False)
+    sim.request(requests.reroute, [], move_nodes=False)
     assert path(sim) == "s0 s5 s4 s3 s2"
     sim.cut(3)
     sim.rest()
     assert sim.state() == "down"
-    sim.order(orders.drain, kind, name, drained=False)
+    sim.request(requests.drain, kind, name, drained=False)
     assert path(sim) == "s0 s1 s2"
 
 
 def test_a_slice_that_cannot_leave_stays_up_and_says_why(sim):
     with losing_nothing(sim, "a"):
-        sim.order(orders.drain, "switches", "s0", drained=True)
+        sim.request(requests.drain, "switches", "s0", drained=True)
     assert sim.status.drained()["slices_left"] == ["a"]
     assert "n0" in sim.core.state.staying["a"]
 
@@ -152,17 +152,17 @@ def test_a_reroute_goes_back_to_the_cheaper_path_without_loss(sim):
     sim.mend(0)
     sim.rest()
     with losing_nothing(sim, "a", "b"):
-        sim.order(orders.reroute, ["a"], move_nodes=False)
+        sim.request(requests.reroute, ["a"], move_nodes=False)
     assert path(sim) == "s0 s1 s2"
 
 
 def test_a_planned_move_waits_for_a_stalled_switch_and_no_other_slice_does(sim):
     with losing_nothing(sim, "a"):
-        sim.order(orders.drain, "links", "s0--s1", drained=True)
+        sim.request(requests.drain, "links", "s0--s1", drained=True)
         sim.stalled.add(sim.dpids[3])
         sim.run(5)
         assert sim.status.not_ready == "waiting for s3 to confirm"
-        sim.order(orders.put_slice, "x", "nodes: {n: {at: s4, ports: ['s4:900', 's4:901']}}")
+        sim.request(requests.put_slice, "x", "nodes: {n: {at: s4, ports: ['s4:900', 's4:901']}}")
         ports = sim.add_port(4, 900), sim.add_port(4, 901)
         sim.run(0.1)
         assert sim.deliveries(sim.hosts[0]._replace(port=ports[0])) == {ports[1]: 1}
@@ -172,8 +172,8 @@ def test_a_planned_move_waits_for_a_stalled_switch_and_no_other_slice_does(sim):
 def test_renaming_keeps_drains_and_leaves_a_pinned_path_where_it_went(sim):
     [link] = sim.file.slices["a"].links
     sim.reload(edited(sim.file, "a", links=(replace(link, path=(0, 1)),)))
-    sim.order(orders.drain, "switches", "s1", drained=True)
-    sim.order(orders.drain, "links", "s0--s1", drained=True)
+    sim.request(requests.drain, "switches", "s1", drained=True)
+    sim.request(requests.drain, "links", "s0--s1", drained=True)
     substrate = sim.file.substrate
     switches = tuple(replace(switch, name=switch.name.upper()) for switch in substrate.switches)
     links = tuple(replace(link, name=link.name.upper()) for link in substrate.links)
@@ -195,10 +195,10 @@ def test_a_link_that_is_unplugged_and_struck_from_the_file_is_gone(sim):
 
 def test_a_reroute_moves_no_node_unasked(ring):
     sim = Simulation(ring(strategy="fixed"))
-    sim.order(orders.drain, "links", "s0--s1", drained=True)
+    sim.request(requests.drain, "links", "s0--s1", drained=True)
     sim.kill(2)
     sim.settle()
-    sim.order(orders.reroute, [], move_nodes=False)
+    sim.request(requests.reroute, [], move_nodes=False)
     assert sim.status.slices()["a"]["nodes"]["n1"] == "s2"
 
 

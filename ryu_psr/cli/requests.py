@@ -32,7 +32,7 @@ report_app = typer.Typer(no_args_is_help=True, help="Tell a running controller w
 
 def reload(dry_run: DryRun = False, api: Api = None, as_json: Json = False) -> None:
     """Make a running controller read its network file again. A bad file changes nothing."""
-    _order(Client(api), "POST", ["reload"], dry_run, as_json)
+    _request(Client(api), "POST", ["reload"], dry_run, as_json)
 
 
 def drain(part: Part, dry_run: DryRun = False, api: Api = None, as_json: Json = False) -> None:
@@ -41,13 +41,13 @@ def drain(part: Part, dry_run: DryRun = False, api: Api = None, as_json: Json = 
     Exits with 1 if a slice has to stay.
     """
     client = Client(api)
-    _order(client, "PUT", ["drains", *_find(client, part)], dry_run, as_json, settle=True)
+    _request(client, "PUT", ["drains", *_find(client, part)], dry_run, as_json, settle=True)
 
 
 def undrain(part: Part, dry_run: DryRun = False, api: Api = None, as_json: Json = False) -> None:
     """Let slices use a drained switch or link again. Nothing moves back until `reroute`."""
     client = Client(api)
-    _order(client, "DELETE", ["drains", *_find(client, part)], dry_run, as_json)
+    _request(client, "DELETE", ["drains", *_find(client, part)], dry_run, as_json)
 
 
 def reroute(
@@ -61,7 +61,7 @@ def reroute(
 ) -> None:
     """Put slices on cheaper paths where there are any, as after repairs."""
     query = {"slice": slices or [], "move_nodes": move_nodes}
-    _order(Client(api), "POST", ["reroute"], dry_run, as_json, query=query)
+    _request(Client(api), "POST", ["reroute"], dry_run, as_json, query=query)
 
 
 @slice_app.command("set")
@@ -73,7 +73,7 @@ def set_slice(
     as_json: Json = False,
 ) -> None:
     """Create or change a slice. If it does not fit, nothing changes."""
-    _order(Client(api), "PUT", ["slices", name], dry_run, as_json, file=file)
+    _request(Client(api), "PUT", ["slices", name], dry_run, as_json, file=file)
 
 
 @slice_app.command("delete")
@@ -81,7 +81,7 @@ def delete_slice(
     name: SliceName, dry_run: DryRun = False, api: Api = None, as_json: Json = False
 ) -> None:
     """Delete a slice that `slice set` created."""
-    _order(Client(api), "DELETE", ["slices", name], dry_run, as_json)
+    _request(Client(api), "DELETE", ["slices", name], dry_run, as_json)
 
 
 def what_if(
@@ -120,7 +120,7 @@ def report_damage(
     as_json: Json = False,
 ) -> None:
     """Give the failed datacenters and the repair budgets, in place of any given before."""
-    _order(Client(api), "PUT", ["damage"], dry_run, as_json, file=file)
+    _request(Client(api), "PUT", ["damage"], dry_run, as_json, file=file)
 
 
 @report_app.command("failed")
@@ -128,7 +128,7 @@ def report_failed(
     name: Datacenter, dry_run: DryRun = False, api: Api = None, as_json: Json = False
 ) -> None:
     """Say that a datacenter has failed."""
-    _order(Client(api), "PUT", ["damage", "datacenters", name], dry_run, as_json)
+    _request(Client(api), "PUT", ["damage", "datacenters", name], dry_run, as_json)
 
 
 @report_app.command("repaired")
@@ -136,7 +136,7 @@ def report_repaired(
     name: Datacenter, dry_run: DryRun = False, api: Api = None, as_json: Json = False
 ) -> None:
     """Say that a datacenter works again."""
-    _order(Client(api), "DELETE", ["damage", "datacenters", name], dry_run, as_json)
+    _request(Client(api), "DELETE", ["damage", "datacenters", name], dry_run, as_json)
 
 
 def _find(client: Client, part: list[str]) -> tuple[str, str]:
@@ -155,7 +155,7 @@ def _find(client: Client, part: list[str]) -> tuple[str, str]:
     return "links", names[0]
 
 
-def _order(
+def _request(
     client: Client,
     method: str,
     route: list[str],
