@@ -5,7 +5,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from ryu_psr.model import Network, Settings
-from ryu_psr.model.network import PlacementSettings
+from ryu_psr.model.settings import PlacementSettings
 from tests.networks import substrate
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import typer
 
 from ryu_psr.cli.options import Json, NetworkFile, read_network
-from ryu_psr.cli.output import counted, print_json, print_line, print_table
+from ryu_psr.cli.output import print_json, print_line, print_table
 from ryu_psr.cli.progress import showing_progress
+from ryu_psr.model.words import counted, listed
 
 
 def audit(network_file: NetworkFile, as_json: Json = False) -> None:
@@ -38,7 +39,7 @@ def _print_slices(slices: Mapping[str, Mapping[str, Any]]) -> None:
     for name, entry in slices.items():
         links = nodes = "-"
         if split := entry["split_by"]:
-            links, nodes = ", ".join(split["links"]) or "nothing", _some(split["cuts_off"])
+            links, nodes = ", ".join(split["links"]) or "nothing", _cell(split["cuts_off"])
         level = f"{entry['survives_now']} of {entry['survives']}"
         rows.append([name, entry["state"], level, links, nodes])
     if rows:
@@ -55,8 +56,8 @@ def _print_failures(failures: Sequence[Mapping[str, Any]], tried: int) -> None:
             f"{entry['kind']} {entry['name']}",
             str(entry["hit"]),
             str(entry["left_down"]),
-            _some(entry["split"]),
-            _some(entry["down"]),
+            _cell(entry["split"]),
+            _cell(entry["down"]),
         ]
         for entry in failures
     ]
@@ -71,6 +72,5 @@ def _print_failures(failures: Sequence[Mapping[str, Any]], tried: int) -> None:
     )
 
 
-def _some(names: Sequence[str], most: int = 4) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more or "-"
+def _cell(names: Sequence[str]) -> str:
+    return listed(names, 4) or "-"

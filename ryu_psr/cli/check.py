@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from ryu_psr.cli.options import Json, read_network
-from ryu_psr.cli.output import counted, print_json, print_line, print_warnings
+from ryu_psr.cli.output import print_json, print_line, print_warnings
 from ryu_psr.model import InputError
 from ryu_psr.model.dependencies import Dependencies, Layer
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import counted, listed
 
 
 def check(

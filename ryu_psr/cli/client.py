@@ -29,7 +29,7 @@ class Client:
         if api is not None:
             self._address = _address(api)
         elif path := os.environ.get("RYU_PSR_CONFIG"):
-            from ryu_psr.files.network import load_settings, read_token
+            from ryu_psr.files.settings import load_settings, read_token
 
             try:
                 settings = load_settings(path)

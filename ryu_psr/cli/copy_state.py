@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
-from ryu_psr.cli.output import counted, print_line
+from ryu_psr.cli.output import print_line
 from ryu_psr.model import InputError
+from ryu_psr.model.words import counted
 
 _HELP = "An SQLite file, or etcd://host:port/prefix."
 
@@ -25,7 +26,7 @@ def copy_state(
     Certificates and credentials for etcd come from the network file RYU_PSR_CONFIG.
     """
     from ryu_psr.control import records
-    from ryu_psr.files.network import load_settings
+    from ryu_psr.files.settings import load_settings
     from ryu_psr.store import is_etcd, open_store
 
     access = load_settings(path).etcd if (path := os.environ.get("RYU_PSR_CONFIG")) else None

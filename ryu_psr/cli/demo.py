@@ -14,7 +14,8 @@ from ryu_psr.cli.lab import (
     running_lab,
 )
 from ryu_psr.cli.options import Json
-from ryu_psr.cli.output import parts, print_json, print_line, print_slices
+from ryu_psr.cli.output import print_json, print_line, print_slices
+from ryu_psr.model.words import parts
 
 
 def demo(

@@ -1,23 +1,15 @@
 """`ryu-psr generate`: one command for each kind of network."""
 
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from ryu_psr.cli.options import Seed
-from ryu_psr.cli.output import print_line, print_text, writing
-from ryu_psr.cli.progress import showing_progress
+from ryu_psr.cli.saving import Force, Output, write_file
 from ryu_psr.model import InputError
 
 generate = typer.Typer(help="Write a random network file from a seed.", no_args_is_help=True)
 
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
-]
-Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 Switches = Annotated[int, typer.Option(metavar="N", min=2, max=100_000, help="How many switches.")]
 Links = Annotated[
     int | None,
@@ -34,33 +26,6 @@ Bandwidths = Annotated[
         help="What a slice link takes of a link's 100 Mbit/s; 10 by default. Repeat to mix.",
     ),
 ]
-
-
-def write_file(draw: Callable[[], Mapping[str, Any]], output: Path | None, force: bool) -> None:
-    """Write what `draw` returns as YAML, or as JSON if the name of `output` ends in .json."""
-    import json
-
-    import yaml
-
-    if output:
-        with writing(output):
-            if output.exists() and not force:
-                raise InputError(f"{output}: exists already; --force replaces it")
-    with showing_progress():
-        file = draw()
-    text = json.dumps(file) + "\n"
-    if not output or output.suffix.lower() != ".json":
-        # By way of JSON, a list that is used twice is written twice, not as an alias.
-        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-        text = yaml.dump(
-            json.loads(text), Dumper=dumper, sort_keys=False, default_flow_style=None, width=100
-        )
-    if not output:
-        print_text(text)
-        return
-    with writing(output), output.open("w" if force else "x", encoding="utf-8") as stream:
-        stream.write(text)
-    print_line(f"Wrote {output}.")
 
 
 def usual_links(switches: int) -> int:

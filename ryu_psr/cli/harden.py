@@ -8,14 +8,14 @@ from typing import Annotated
 
 import typer
 
-from ryu_psr.cli.generate import Force, write_file
 from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, read_network
-from ryu_psr.cli.output import counted, print_json, print_line, print_table, print_warnings
+from ryu_psr.cli.output import print_json, print_line, print_table, print_warnings
 from ryu_psr.cli.progress import showing_progress
+from ryu_psr.cli.saving import Force, write_file
 from ryu_psr.model import InputError
 from ryu_psr.model.dependencies import Dependencies
 from ryu_psr.model.hardening import Assessment, Hardening, Survivability
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import counted, listed
 
 
 def harden(

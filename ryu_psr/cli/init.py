@@ -7,9 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from ryu_psr.cli.client import Api, Client
-from ryu_psr.cli.generate import Force, Output
-from ryu_psr.cli.output import counted, print_line, print_text, print_warnings, writing
+from ryu_psr.cli.output import print_line, print_text, print_warnings
+from ryu_psr.cli.saving import Force, Output, check_writable, write_text, writing
 from ryu_psr.model import InputError
+from ryu_psr.model.words import counted
 
 
 def init(
@@ -44,9 +45,8 @@ def init(
     with writing(output):
         if map_file and output.exists() and output.resolve() == Path(map_file).resolve():
             raise InputError(f"{output}: is the map itself; write to another file")
-        if output.exists() and not force:
-            raise InputError(f"{output}: exists already; --force replaces it")
-        output.write_text(text, encoding="utf-8")
+    check_writable(output, replace=force)
+    write_text(output, text, replace=force)
     switches = counted(len(substrate.switches), "switch", "switches")
     print_line(f"Wrote {output}: {switches}, {counted(len(substrate.links), 'link')}.")
 

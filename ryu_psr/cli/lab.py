@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ryu_psr.cli.options import NetworkFile
-from ryu_psr.cli.output import counted, print_line, print_problems, print_warnings, tally
+from ryu_psr.cli.output import print_line, print_problems, print_warnings, tally
+from ryu_psr.model.words import counted
 
 if TYPE_CHECKING:
     from ryu_psr.lab import Lab

@@ -6,18 +6,11 @@ from typing import Annotated
 import typer
 
 from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, read_network
-from ryu_psr.cli.output import (
-    counted,
-    parts,
-    print_json,
-    print_line,
-    print_table,
-    print_warnings,
-    writing,
-)
+from ryu_psr.cli.output import print_json, print_line, print_table, print_warnings
 from ryu_psr.cli.progress import showing_progress
+from ryu_psr.cli.saving import writing
 from ryu_psr.model import Damage, InputError, Network, Order
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import counted, listed, parts
 
 
 def order(

@@ -4,12 +4,10 @@ import json
 import os
 import sys
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
-from ryu_psr.model import InputError
+from ryu_psr.model.words import counted, link_text
 
 _COLOURS = {"up": "green", "degraded": "yellow", "down": "red", "rejected": "red"}
 # A pipe has no width, and a row that stays on one line is one that grep can find.
@@ -23,29 +21,6 @@ def printable(text: object) -> str:
     Zürich\x1b[2J
     """
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """A count with its noun.
-
-    >>> counted(1, "link"), counted(2, "switch", "switches")
-    ('1 link', '2 switches')
-    """
-    return f"{count} {noun if count == 1 else plural or noun + 's'}"
-
-
-def parts(named: Mapping[str, Sequence[Any]]) -> list[str]:
-    """Each element of a list such as a damage file's `failed`, in words.
-
-    >>> parts({"switches": ["s1"], "links": [["s1", "s2"], "north"]})
-    ['switch s1', 'link s1--s2', 'link north']
-    """
-    nouns = {"switches": "switch", "links": "link", "datacenters": "datacenter"}
-    return [
-        f"{noun} {name if isinstance(name, str) else '--'.join(name)}"
-        for kind, noun in nouns.items()
-        for name in named.get(kind, ())
-    ]
 
 
 def print_line(text: str) -> None:
@@ -119,15 +94,6 @@ def print_slices(slices: Mapping[str, Mapping[str, Any]]) -> None:
             print_line(f"slice {name} {entry['state']}: {reason}")
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    """Turn a failure to write `path` into an `InputError`."""
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
-
-
 def tally(slices: Mapping[str, Mapping[str, Any]]) -> str:
     """How many slices are in each state.
 
@@ -140,7 +106,7 @@ def tally(slices: Mapping[str, Mapping[str, Any]]) -> str:
 
 
 def _link(link: Mapping[str, Any]) -> str:
-    ends = " - ".join(link["between"]) + (" (spare)" if link["spare"] else "")
+    ends = link_text(link["between"]) + (" (spare)" if link["spare"] else "")
     path = " > ".join(link["path"]) if link["path"] else "down"
     return f"{ends}: {path}" + (f" via {', '.join(link['via'])}" if link.get("via") else "")
 

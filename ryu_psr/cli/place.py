@@ -1,16 +1,16 @@
 """`ryu-psr place`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
-from ryu_psr.cli.output import counted, print_json, print_line, print_table, writing
+from ryu_psr.cli.output import print_json, print_line, print_table
 from ryu_psr.cli.progress import showing_progress
+from ryu_psr.cli.saving import Report, check_writable, write_text
 from ryu_psr.model import Network, Sites
-from ryu_psr.model.network import Clustering
-from ryu_psr.model.result import listed
+from ryu_psr.model.settings import Clustering
+from ryu_psr.model.words import counted, listed
 
 _BACKUPS_SHOWN = 3
 
@@ -42,9 +42,7 @@ def place(
         float | None,
         typer.Option(metavar="MS", help="The most delay from a switch to its controller."),
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Also write a page with a map.")
-    ] = None,
+    report: Report = None,
     method: Method = "fast",
     time_limit: TimeLimit = None,
     seed: Seed = 0,
@@ -58,6 +56,7 @@ def place(
     from ryu_psr import planning
 
     network = read_network(network_file)
+    check_writable(report)
     with showing_progress():
         result = planning.place_controllers(
             network,
@@ -78,9 +77,7 @@ def place(
     if report:
         from ryu_psr.report.sites import sites_page
 
-        page = sites_page(result, network.substrate, network_file.name)
-        with writing(report):
-            report.write_text(page, encoding="utf-8", errors="replace")
+        write_text(report, sites_page(result, network.substrate, network_file.name))
     raise typer.Exit(1 if result.unmet else 0)
 
 

@@ -7,10 +7,11 @@ from typing import Annotated, get_args
 import typer
 
 from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
-from ryu_psr.cli.output import print_json, print_warnings, writing
+from ryu_psr.cli.output import print_json, print_warnings
 from ryu_psr.cli.plan_output import print_comparison, print_plan
 from ryu_psr.cli.progress import showing_progress
-from ryu_psr.model import Connectivity, InputError, Strategy
+from ryu_psr.cli.saving import Report, check_writable, write_text
+from ryu_psr.model import Connectivity, Strategy
 
 
 def plan(
@@ -40,10 +41,7 @@ def plan(
     compare: Annotated[
         bool, typer.Option("--compare", help="Set all eight strategies side by side.")
     ] = False,
-    report: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.html", help="Also write a page with the curve and a map."),
-    ] = None,
+    report: Report = None,
     method: Method = "fast",
     time_limit: TimeLimit = None,
     seed: Seed = 0,
@@ -60,8 +58,7 @@ def plan(
 
     network = read_network(network_file)
     damage = load_damage(damage_file, network)
-    if report and (report.is_dir() or not report.parent.is_dir()):
-        raise InputError(f"{report}: expected a file in a directory that exists")
+    check_writable(report)
     if max_moves and strategy not in (None, "limited"):
         print_warnings([f"--max-moves has no effect under the strategy {strategy}"])
     with showing_progress():
@@ -92,7 +89,5 @@ def plan(
     if report:
         from ryu_psr.report.plan import plan_page
 
-        page = plan_page(plans, f"{network_file.name} after {damage_file.name}")
-        with writing(report):
-            report.write_text(page, encoding="utf-8", errors="replace")
+        write_text(report, plan_page(plans, f"{network_file.name} after {damage_file.name}"))
     raise typer.Exit(0 if any(found.complete for found in plans) else 1)

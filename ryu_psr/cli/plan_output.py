@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from ryu_psr.cli.output import counted, print_line, print_table
+from ryu_psr.cli.output import print_line, print_table
 from ryu_psr.model import Plan
-from ryu_psr.report.briefing import briefings, repair_list, strategy_of, terms_of
+from ryu_psr.model.words import counted, parts
+from ryu_psr.report.briefing import briefings, strategy_of, terms_of
 
 _NOTHING = ["-"]
 
@@ -34,7 +35,7 @@ def print_plan(plan: Plan) -> None:
             ]
     print_table(headers, rows, headers[4:])
     print_line("")
-    if left := repair_list(plan.unrepaired):
+    if left := parts(plan.unrepaired):
         print_line(f"Not repaired by the last stage: {', '.join(left)}")
     for name, entry in plan.steps[-1].slices(plan.connectivity).items():
         if entry["state"] != "up":

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
-from ryu_psr.cli.output import counted
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.result import finish
 from ryu_psr.model import Objective
 from ryu_psr.model.result import plain
+from ryu_psr.model.words import counted
 
 
 def recover(

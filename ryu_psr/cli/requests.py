@@ -8,15 +8,9 @@ import typer
 
 from ryu_psr.cli.client import Api, Client
 from ryu_psr.cli.options import Json
-from ryu_psr.cli.output import (
-    counted,
-    print_json,
-    print_line,
-    print_problems,
-    print_slices,
-    print_warnings,
-)
+from ryu_psr.cli.output import print_json, print_line, print_problems, print_slices, print_warnings
 from ryu_psr.model import InputError
+from ryu_psr.model.words import counted
 
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Only show what would change.")]
 Part = Annotated[

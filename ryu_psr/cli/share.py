@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ryu_psr.cli.options import Json, Method, Seed
-from ryu_psr.cli.output import counted, print_json, print_line, print_table
+from ryu_psr.cli.output import print_json, print_line, print_table
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.model import InputError
-from ryu_psr.model.result import listed, plain
+from ryu_psr.model.result import plain
+from ryu_psr.model.words import counted, listed
 
 if TYPE_CHECKING:
     from ryu_psr.model.sharing import Sharing

@@ -10,8 +10,6 @@ import typer
 from ryu_psr.cli.client import Api, Client
 from ryu_psr.cli.options import Json
 from ryu_psr.cli.output import (
-    counted,
-    parts,
     print_json,
     print_line,
     print_problems,
@@ -20,6 +18,7 @@ from ryu_psr.cli.output import (
     print_warnings,
     tally,
 )
+from ryu_psr.model.words import counted, parts
 
 
 def status(api: Api = None, as_json: Json = False) -> None:

@@ -37,7 +37,7 @@ from ryu_psr.control.status import Status
 from ryu_psr.forwarding.numbers import Numbers
 from ryu_psr.forwarding.overlay import Cable, End
 from ryu_psr.model import Damage, Embedding, Network, Plan, Sites
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import listed
 
 _REVIEW_SECONDS = 0.5
 _REVIEWED_A_SECOND = 100  # switches; a larger network gets its warnings later

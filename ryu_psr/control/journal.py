@@ -6,9 +6,9 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from ryu_psr.control.deciding.memory import Memory
-from ryu_psr.control.story import move_text, node_moves
+from ryu_psr.control.story import node_moves
 from ryu_psr.model import Embedding
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import listed, move_text
 
 log = logging.getLogger("ryu_psr")
 

@@ -1,10 +1,10 @@
 """Puts a failure or a return into one line for the log."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ryu_psr.model import Damage, Embedding, Substrate, Switch
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import listed, move_text
 
 
 def failure(before: Embedding, after: Embedding, sign: str) -> str | None:
@@ -93,10 +93,6 @@ def node_moves(before: Embedding, after: Embedding) -> Iterator[dict[str, str]]:
             for node, now in _homes(after, name).items():
                 if node in was and was[node].dpid != now.dpid:
                     yield {"slice": name, "node": node, "from": was[node].name, "to": now.name}
-
-
-def move_text(move: Mapping[str, str]) -> str:
-    return f"{move['slice']}.{move['node']} from {move['from']} to {move['to']}"
 
 
 def _worse(substrate: Substrate, old: Damage, new: Damage) -> Damage:

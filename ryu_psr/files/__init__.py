@@ -1,7 +1,7 @@
 """Network, damage and map files in; the model, or every error with its file, line and key, out.
 
 `text` decodes, `tree` parses, `shape` checks against `schema`, and `document` collects problems.
-`substrate`, `slices`, `network` and `damage` then resolve names and build the model.
+`network`, with a module for each of its sections, and `damage` then resolve names into the model.
 """
 
 from ryu_psr.files.damage import load_damage

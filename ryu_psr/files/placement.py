@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ryu_psr.files.document import Place
 from ryu_psr.files.names import Names
 from ryu_psr.files.schema import PlacementEntry
-from ryu_psr.model.network import PlacementSettings
+from ryu_psr.model.settings import PlacementSettings
 
 
 def build_placement(entry: PlacementEntry, names: Names, place: Place) -> PlacementSettings:

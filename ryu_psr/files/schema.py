@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 from ryu_psr.files import values
 from ryu_psr.model import Connectivity, Objective, Strategy
-from ryu_psr.model.network import Clustering, EmbedMethod, PlanMethod, RecoverMethod
+from ryu_psr.model.settings import Clustering, EmbedMethod, PlanMethod, RecoverMethod
 
 Name = Annotated[str, PlainValidator(values.name)]
 Pair = Annotated[tuple[str, str], PlainValidator(values.pair)]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ryu_psr.files import load_network
-from ryu_psr.files.network import read_token
+from ryu_psr.files.settings import read_token
 from ryu_psr.lab.isolation import isolate
 from ryu_psr.lab.system import LabError, end, poll
 from ryu_psr.model import Settings

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from ryu_psr.model.damage import NO_DAMAGE, Damage, Effort, Repair
 from ryu_psr.model.errors import InputError
 from ryu_psr.model.load import SLACK, Load
-from ryu_psr.model.network import EtcdAccess, EtcdUrl, Network, Objective, Settings, Strategy
+from ryu_psr.model.network import Network
 from ryu_psr.model.placement import Placement, Route, State
+from ryu_psr.model.settings import EtcdAccess, EtcdUrl, Objective, Settings, Strategy
 from ryu_psr.model.slices import Connectivity, Node, PortRef, Slice, SliceLink
 from ryu_psr.model.substrate import Defaults, Hops, Link, Substrate, Switch, link_name
 

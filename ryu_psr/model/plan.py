@@ -7,8 +7,8 @@ from typing import Any
 
 from ryu_psr.model.damage import Damage, Repair
 from ryu_psr.model.embedding import Embedding
-from ryu_psr.model.network import Strategy
 from ryu_psr.model.result import Result, plain
+from ryu_psr.model.settings import Strategy
 from ryu_psr.model.slices import Connectivity
 from ryu_psr.model.stage import Move, Stage, moves_between, named
 

@@ -1,6 +1,5 @@
 """What the results of all planners have in common."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,16 +12,6 @@ def plain(number: float) -> float:
     """
     rounded = round(float(number), 9)
     return int(rounded) if rounded.is_integer() else rounded
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """The first few `names`.
-
-    >>> listed(["s1", "s2"], 2), listed(["s1", "s2", "s3"], 2)
-    ('s1, s2', 's1, s2 and 1 more')
-    """
-    more = len(names) - most
-    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -10,6 +10,7 @@ from ryu_psr.model.embedding import Embedding
 from ryu_psr.model.load import SLACK
 from ryu_psr.model.placement import Placement
 from ryu_psr.model.substrate import Hops, Substrate
+from ryu_psr.model.words import link_text
 
 
 def violations(embedding: Embedding, before: Embedding | None = None) -> list[str]:
@@ -49,7 +50,7 @@ def _placement(placement: Placement, substrate: Substrate, dead: set[int]) -> It
     for link, hops in placement.working():
         start, end = (placement.switches[node] for node in link.ends)
         if problem := _path(substrate, start, end, hops, dead):
-            yield f"link {nodes[link.ends[0]].name}--{nodes[link.ends[1]].name} {problem}"
+            yield f"link {link_text(nodes[end].name for end in link.ends)} {problem}"
 
 
 def _path(substrate: Substrate, start: int, end: int, hops: Hops, dead: set[int]) -> str | None:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ryu_psr.model.load import SLACK
-from ryu_psr.model.network import PlacementSettings
 from ryu_psr.model.result import Result
+from ryu_psr.model.settings import PlacementSettings
 
 
 @dataclass(frozen=True, slots=True)

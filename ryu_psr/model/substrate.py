@@ -5,6 +5,8 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ryu_psr.model.words import link_text
+
 Hops = tuple[int, ...]
 """A path, as the substrate links that it crosses. Switches alone would not tell parallel links."""
 
@@ -56,10 +58,11 @@ def link_name(a: str, b: str, taken: Container[str], start: int = 1) -> str:
     >>> link_name("s1", "s2", set()), link_name("s1", "s2", {"s1--s2"})
     ('s1--s2', 's1--s2/2')
     """
-    name, count = f"{a}--{b}" if start == 1 else f"{a}--{b}/{start}", start
+    stem = link_text((a, b))
+    name, count = stem if start == 1 else f"{stem}/{start}", start
     while name in taken:
         count += 1
-        name = f"{a}--{b}/{count}"
+        name = f"{stem}/{count}"
     return name
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ryu_psr.model import Plan, Stage
+from ryu_psr.model.words import move_text, parts
 
 
 class Briefing(NamedTuple):
@@ -23,31 +24,14 @@ def briefings(plan: Plan) -> list[Briefing]:
         serving, down = stage["serving"], {switches[n].name for n in step.damage.switches}
         found.append(
             Briefing(
-                _supplies(stage) if "supplied" in stage else repair_list(stage["repaired"]),
-                [
-                    f"{m['slice']}/{m['node']}: {m['from']} > {m['to']}"
-                    + " (still down)" * (m["to"] in down)
-                    for m in stage["moves"]
-                ],
+                _supplies(stage) if "supplied" in stage else parts(stage["repaired"]),
+                [move_text(m) + " (still down)" * (m["to"] in down) for m in stage["moves"]],
                 [name for name in serving if name not in before],
                 [name for name in before if name not in serving],
             )
         )
         before = serving
     return found
-
-
-def repair_list(named: Mapping[str, list[Any]]) -> list[str]:
-    """One line for each thing in a `repaired`.
-
-    >>> repair_list({"switches": ["s1"], "links": [["s1", "s2"], "north"], "datacenters": []})
-    ['switch s1', 'link s1 - s2', 'link north']
-    """
-    return [
-        *(f"switch {name}" for name in named["switches"]),
-        *(f"link {link if isinstance(link, str) else ' - '.join(link)}" for link in named["links"]),
-        *(f"datacenter {name}" for name in named["datacenters"]),
-    ]
 
 
 def strategy_of(plan: Plan) -> str:

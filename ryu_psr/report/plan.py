@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence, Set
 from typing import get_args
 
 from ryu_psr.model import Plan, Strategy
-from ryu_psr.report.briefing import briefings, repair_list, strategy_of, terms_of
+from ryu_psr.model.words import parts
+from ryu_psr.report.briefing import briefings, strategy_of, terms_of
 from ryu_psr.report.chart import Line, draw_chart
 from ryu_psr.report.map import Frame, Look, draw_map
 from ryu_psr.report.page import render
@@ -33,7 +34,7 @@ def plan_page(plans: Sequence[Plan], subject: str) -> str:
         compared=[(strategy_of(plan), plan) for plan in plans],
         stages=best.stages,
         briefings=briefings(best),
-        unrepaired=repair_list(best.unrepaired),
+        unrepaired=parts(best.unrepaired),
         chart=draw_chart(lines, title="Share of the slices' weight in service", step="Stage"),
         map=draw_map(best.start.network.substrate, frames, legend, arrow="A node moves"),
     )

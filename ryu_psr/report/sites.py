@@ -6,7 +6,7 @@ from itertools import pairwise
 import networkx as nx
 
 from ryu_psr.model import Sites, Substrate
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import link_text, listed
 from ryu_psr.report.map import Frame, Look, draw_map
 from ryu_psr.report.page import render
 
@@ -43,6 +43,7 @@ def sites_page(sites: Sites, substrate: Substrate, subject: str) -> str:
         hues={site: round(250 + n * _GOLDEN_ANGLE) % 360 for n, site in enumerate(served)},
         far=set(far),
         crowded=len(index) > _MOST_NAMED,
+        link_text=link_text,
         listed=listed,
         map=draw_map(substrate, [frame], legend, overlay="Controller"),
     )

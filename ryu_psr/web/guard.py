@@ -7,7 +7,7 @@ import re
 from flask import Request
 from werkzeug.exceptions import Forbidden, Unauthorized
 
-from ryu_psr.files.network import read_token
+from ryu_psr.files.settings import read_token
 from ryu_psr.model import InputError, Settings
 from ryu_psr.web.dashboard import dashboard
 

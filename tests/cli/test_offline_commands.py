@@ -82,7 +82,7 @@ def test_json_is_what_python_gives(run):
 def test_embed_prints_a_table(run):
     status, out, _ = run("embed", STARTER)
     assert status == 0
-    assert "video up camera at s1 camera - screen: s1 > s2" in " ".join(out.split())
+    assert "video up camera at s1 camera--screen: s1 > s2" in " ".join(out.split())
     assert "1 slice: 1 up. Cost 20 " in out
 
 
@@ -97,7 +97,7 @@ def test_a_link_left_down_exits_with_1(run, tmp_path):
     damage.write_text('{"version": 1, "failed": {"switches": ["s2"]}}')
     status, out, _ = run("recover", STARTER, damage)
     assert status == 1
-    assert "camera - screen: down" in out
+    assert "camera--screen: down" in out
     assert "1 link hit, 0 recovered, penalty 1." in out
 
 

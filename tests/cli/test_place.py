@@ -50,7 +50,7 @@ def test_a_name_may_hold_a_comma(run, tmp_path):
     [
         (["place", USNET, "--sites", "s1,s99"], 'sites: no switch "s99"'),
         (["place", USNET, "--sites", ""], "sites: is empty"),
-        (["place", USNET, "--report", ROOT], "cannot be written"),
+        (["place", USNET, "--report", ROOT], "expected a file in a directory"),
         (["bench", "place", "--map", "nowhere.gml"], "nowhere.gml"),
         (["bench", "place", "--as-published"], "applies only to a --map"),
         (["bench", "place", "--map", NSFNET, "--scenario", "barbell"], "does not go with"),

@@ -1,7 +1,7 @@
 import pytest
 
-from ryu_psr.files.network import load_settings
-from ryu_psr.model.network import PlacementSettings
+from ryu_psr.files.settings import load_settings
+from ryu_psr.model.settings import PlacementSettings
 
 HEAD = """\
 version: 1

@@ -49,7 +49,7 @@ def test_names_stay_text_and_nothing_is_fetched(page):
 def test_the_map_has_each_stage(page):
     assert page.looks("switch") == ["plain", "failed marked plain", "plain"]
     assert page.looks("link")[:2] == ["unused plain plain", "plain"]
-    assert f"{NASTY}/n1: s1 > s2" in page.text
+    assert f"{NASTY}.n1 from s1 to s2" in page.text
 
 
 def test_an_empty_network_has_a_page():

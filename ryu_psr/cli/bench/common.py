@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ryu_psr.cli.output import print_json, print_table, writing
+from ryu_psr.cli.output import print_json, print_table
 from ryu_psr.cli.progress import showing_progress
-from ryu_psr.model import InputError
+from ryu_psr.cli.saving import check_writable, writing
 
 if TYPE_CHECKING:
     from ryu_psr.bench.experiment import Experiment, Row
@@ -57,10 +57,8 @@ def present(
 
     if plot:
         export.check_plot(plot)
-    for path in filter(None, (csv, plot)):
-        with writing(path):
-            if path.is_dir() or not path.parent.is_dir():
-                raise InputError(f"{path}: expected a file in a directory that exists")
+    check_writable(csv)
+    check_writable(plot)
     with showing_progress():
         runs = list(rows)
     summary = experiment.summarise(runs)

@@ -16,7 +16,7 @@ from ryu_psr.files.document import Document
 from ryu_psr.files.network import add_slices
 from ryu_psr.files.values import shown
 from ryu_psr.model import Damage, Effort, InputError, Network
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import listed
 
 T = TypeVar("T")
 Kind = Literal["switches", "links"]

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Set
 
 from ryu_psr.model import Hops, Node, Placement, Slice
+from ryu_psr.model.words import link_text, listed
 from ryu_psr.planning.paths import nearest_path
 from ryu_psr.planning.room import Room
 
@@ -54,7 +55,7 @@ def narrow_ports(node: Node, needed: float, free: Mapping[int, float], room: Roo
 def walled_in(slice_: Slice, link: int, side: Set[int], room: Room) -> str:
     """A link whose one node must sit in `side`, which no path with its bandwidth leaves."""
     substrate = room.substrate
-    inside = _some(substrate.switches[switch].name for switch in sorted(side))
+    inside = listed(substrate.switches[switch].name for switch in sorted(side))
     around = (pair for switch in sorted(side) for pair in substrate.adjacency[switch])
     narrow = [
         (other in side, -room.bandwidth[hop], hop)
@@ -69,7 +70,7 @@ def walled_in(slice_: Slice, link: int, side: Set[int], room: Room) -> str:
 
 def thin_cut(slice_: Slice, node: int, switch: int, cut: Collection[int], room: Room) -> str:
     """Too few links lie between `node` on `switch` and the homes of other nodes."""
-    links = _some(room.substrate.links[link].name for link in cut)
+    links = listed(room.substrate.links[link].name for link in cut)
     return (
         f"{_survives(slice_)}{_with_room(slice_)} between all nodes, but from node "
         f"{slice_.nodes[node].name} on {room.substrate.switches[switch].name} "
@@ -78,8 +79,8 @@ def thin_cut(slice_: Slice, node: int, switch: int, cut: Collection[int], room: 
 
 
 def crowded(slice_: Slice, nodes: Iterable[int], switches: Iterable[int], room: Room) -> str:
-    names = _some(slice_.nodes[node].name for node in nodes)
-    homes = _some(room.substrate.switches[switch].name for switch in sorted(switches))
+    names = listed(slice_.nodes[node].name for node in nodes)
+    homes = listed(room.substrate.switches[switch].name for switch in sorted(switches))
     return f"nodes {names} need a switch each, but only {homes} can hold them"
 
 
@@ -133,7 +134,7 @@ def _candidate(node: Node, switch: int, usable: int, room: Room) -> str:
 
 
 def _link(slice_: Slice, link: int) -> str:
-    return "--".join(slice_.nodes[end].name for end in slice_.links[link].ends)
+    return link_text(slice_.nodes[end].name for end in slice_.links[link].ends)
 
 
 def _needs(slice_: Slice, link: int) -> str:
@@ -147,9 +148,3 @@ def _narrowest(hops: Hops, room: Room) -> str:
 
 def _free(amount: float) -> str:
     return f"{max(0, round(amount, 6)):g} free"
-
-
-def _some(names: Iterable[str], most: int = 6) -> str:
-    listed = list(names)
-    more = f" and {len(listed) - most} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + more

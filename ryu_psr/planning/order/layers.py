@@ -20,7 +20,7 @@ from ryu_psr.model import (
     link_name,
 )
 from ryu_psr.model.dependencies import Dependencies, Layer
-from ryu_psr.model.result import listed
+from ryu_psr.model.words import listed
 
 
 def as_network(graph: Dependencies) -> Network:

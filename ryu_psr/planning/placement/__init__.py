@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ryu_psr.model import NO_DAMAGE, Damage, Network, Sites
-from ryu_psr.model.network import Clustering
+from ryu_psr.model.settings import Clustering
 from ryu_psr.planning.placement.wishes import overridden
 from ryu_psr.planning.run import Run, check_type
 

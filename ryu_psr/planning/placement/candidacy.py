@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ryu_psr.model import Sites
-from ryu_psr.model.network import PlacementSettings
+from ryu_psr.model.settings import PlacementSettings
 from ryu_psr.planning.placement.atlas import FAILED, Atlas, Indices
 from ryu_psr.planning.placement.clusterings import Members
 

@@ -12,7 +12,7 @@ from random import Random
 import numpy as np
 
 from ryu_psr.model import Sites, Substrate
-from ryu_psr.model.network import PlacementSettings
+from ryu_psr.model.settings import PlacementSettings
 from ryu_psr.planning.placement.atlas import Atlas, Delays
 
 Members = list[int]

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ryu_psr.model import Sites
-from ryu_psr.model.network import PlacementSettings
-from ryu_psr.model.result import listed, plain
+from ryu_psr.model.result import plain
+from ryu_psr.model.settings import PlacementSettings
 from ryu_psr.model.sites import Home
+from ryu_psr.model.words import listed
 from ryu_psr.planning.placement.atlas import FAILED, Indices
 from ryu_psr.planning.placement.election import Election
 

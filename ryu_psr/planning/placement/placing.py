@@ -8,9 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from ryu_psr.model import Damage, Sites, Substrate
-from ryu_psr.model.network import PlacementSettings
-from ryu_psr.model.result import listed, plain
+from ryu_psr.model.result import plain
+from ryu_psr.model.settings import PlacementSettings
 from ryu_psr.model.sites import Cluster, Peers
+from ryu_psr.model.words import listed
 from ryu_psr.planning.placement import clep, exact, fast, homes, incumbents
 from ryu_psr.planning.placement.atlas import Atlas, Indices
 from ryu_psr.planning.placement.candidacy import seats

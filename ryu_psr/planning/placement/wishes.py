@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, get_args
 
 from ryu_psr.model import InputError, Network
-from ryu_psr.model.network import Clustering, PlacementSettings
+from ryu_psr.model.settings import Clustering, PlacementSettings
 from ryu_psr.planning.run import check_choice
 
 

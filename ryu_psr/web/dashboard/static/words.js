@@ -16,7 +16,7 @@ export const duration = (seconds) =>
 export const listed = ({ switches, links, datacenters }) =>
   [
     ...switches,
-    ...links.map((link) => (Array.isArray(link) ? link.join("–") : link)),
+    ...links.map((link) => (Array.isArray(link) ? link.join("--") : link)),
     ...datacenters.map((name) => `datacenter ${name}`),
   ].join(", ");
 
