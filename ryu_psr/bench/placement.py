@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, pairwise, product
-from pathlib import Path
 from random import Random
 from typing import cast
 
@@ -97,10 +96,9 @@ SCENARIOS = {
 }
 
 
-def on_map(path: Path, *, as_published: bool) -> list[Setting]:
-    """The two columns of the paper's table. Of a network file, only the substrate counts."""
-    is_map = path.suffix.lower() in (".gml", ".graphml")
-    network = Network(load_network(network_file({"file": path}) if is_map else path).substrate)
+def on_map(file: str, *, as_published: bool) -> list[Setting]:
+    """The two columns of the paper's table."""
+    network = load_network(network_file({"file": file}))
     drawn = partial(bridgeless, network) if as_published else lambda _: network
     return [Setting(drawn, 2), Setting(drawn, None)]
 
@@ -119,7 +117,11 @@ def rows(
         network_seed = instance_seed(seed, number, repeat)
         network = setting.network(network_seed)
         switches = len(network.substrate.switches)
-        case = {"clustering": setting.clustering, "switches": switches, "seed": network_seed}
+        case = {
+            "clustering": setting.clustering,
+            "switches": switches,
+            "network_seed": network_seed,
+        }
         for method in methods:
             progress.debug(
                 "%s on %d switches, %d of %d: %s",

@@ -92,7 +92,7 @@ def rows(
                     "network_seed": network_seed,
                     "failed": before.network.substrate.switches[min(damage.switches)].name,
                     "objective": objective,
-                    "penalty_hit": _penalty_down(left),
+                    "penalty_hit": plain(sum(link.penalty for link in left.links_down())),
                 }
                 for method in methods:
                     after = recover(
@@ -108,12 +108,6 @@ def rows(
                         "optimal": after.optimal,
                         "seconds": after.seconds,
                     }
-
-
-def _penalty_down(embedding: Embedding) -> float:
-    placements = [embedding.placements[name] for name in embedding.load.broken]
-    down = (p.slice.links[r.link] for p in placements for r in p.routes if r.hops is None)
-    return plain(sum(link.penalty for link in down))
 
 
 def _cost_broken(embedding: Embedding, left: Embedding) -> float:

@@ -24,23 +24,24 @@ def audit(network_file: NetworkFile, as_json: Json = False) -> None:
     with showing_progress():
         report = auditing.audit(planning.embed(network))
     slices = report["slices"]
+    wanted = {name: slice_.survives for name, slice_ in network.slices.items()}
     if as_json:
         print_json(report)
     else:
-        _print_slices(slices)
+        _print_slices(slices, wanted)
         substrate = network.substrate
         _print_failures(report["failures"], len(substrate.switches) + len(substrate.links))
-    kept = (e["state"] == "up" and e["survives_now"] == e["survives"] for e in slices.values())
+    kept = (e["state"] == "up" and e["survives"] == wanted[name] for name, e in slices.items())
     raise typer.Exit(0 if all(kept) else 1)
 
 
-def _print_slices(slices: Mapping[str, Mapping[str, Any]]) -> None:
+def _print_slices(slices: Mapping[str, Mapping[str, Any]], wanted: Mapping[str, int]) -> None:
     rows = []
     for name, entry in slices.items():
         links = nodes = "-"
         if split := entry["split_by"]:
             links, nodes = ", ".join(split["links"]) or "nothing", _cell(split["cuts_off"])
-        level = f"{entry['survives_now']} of {entry['survives']}"
+        level = f"{entry['survives']} of {wanted[name]}"
         rows.append([name, entry["state"], level, links, nodes])
     if rows:
         print_table(["Slice", "State", "Survives", "Split by", "Cuts off"], rows)
@@ -55,14 +56,14 @@ def _print_failures(failures: Sequence[Mapping[str, Any]], tried: int) -> None:
         [
             f"{entry['kind']} {entry['name']}",
             str(entry["hit"]),
-            str(entry["left_down"]),
-            _cell(entry["split"]),
+            str(entry["recovered"]),
+            _cell(entry["interrupted"]),
             _cell(entry["down"]),
         ]
         for entry in failures
     ]
     if rows:
-        numbers = ["Links hit", "Left down"]
+        numbers = ["Links hit", "Recovered"]
         print_table(["Failure", *numbers, "Down until recovery", "Down after it"], rows, numbers)
         print_line("")
     lasting = sum(bool(entry["down"]) for entry in failures)

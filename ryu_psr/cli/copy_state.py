@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ryu_psr.cli.output import print_line
+from ryu_psr.cli.saving import Force
 from ryu_psr.model import InputError
 from ryu_psr.model.words import counted
 
@@ -17,9 +18,7 @@ _HELP = "An SQLite file, or etcd://host:port/prefix."
 def copy_state(
     source: Annotated[str, typer.Argument(help=_HELP)],
     target: Annotated[str, typer.Argument(help=_HELP)],
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace a state that the target holds.")
-    ] = False,
+    force: Force = False,
 ) -> None:
     """Copy a stopped controller's state, such as from SQLite to etcd or back.
 
@@ -39,7 +38,7 @@ def copy_state(
     records.read(texts, source)
     with closing(open_store(target, access)) as store:
         old = store.load()
-        if old and not overwrite:
-            raise InputError(f"{target}: holds a state already; --overwrite replaces it")
+        if old and not force:
+            raise InputError(f"{target}: holds a state already; --force replaces it")
         store.save(dict.fromkeys(old) | texts, durable=True)
     print_line(f"Copied {counted(len(texts), 'record')}. Set controller.state to {target}.")

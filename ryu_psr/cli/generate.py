@@ -17,6 +17,7 @@ Links = Annotated[
         metavar="N", min=1, max=500_000, help="How many links. By default, 1.8 for each switch."
     ),
 ]
+Nodes = Annotated[int, typer.Option(metavar="N", min=2, help="The nodes of a slice.")]
 Bandwidths = Annotated[
     list[int] | None,
     typer.Option(
@@ -28,7 +29,7 @@ Bandwidths = Annotated[
 ]
 
 
-def usual_links(switches: int) -> int:
+def _usual_links(switches: int) -> int:
     return min(round(1.8 * switches), switches * (switches - 1) // 2)
 
 
@@ -45,7 +46,7 @@ def substrate(
 
     from ryu_psr.bench.networks import network_file, random_substrate
 
-    size = switches, links or usual_links(switches)
+    size = switches, links or _usual_links(switches)
     write_file(
         lambda: network_file(random_substrate(Random(seed), *size, bandwidth=1000)), output, force
     )
@@ -55,7 +56,7 @@ def substrate(
 def embed(
     switches: Switches = 50,
     links: Links = None,
-    nodes: Annotated[int, typer.Option(metavar="N", min=2, help="The nodes of a slice.")] = 5,
+    nodes: Nodes = 5,
     slice_links: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help="The links of a slice. By default, 1.4 a node."),
@@ -74,7 +75,7 @@ def embed(
     from ryu_psr.bench.embedding import DEMAND, Size, unplaced_network
 
     slice_links = slice_links or min(round(1.4 * nodes), nodes * (nodes - 1) // 2)
-    size = Size(switches, links or usual_links(switches), nodes, slice_links)
+    size = Size(switches, links or _usual_links(switches), nodes, slice_links)
     options = survives, bandwidth or [DEMAND], candidates, slices
     write_file(lambda: unplaced_network(seed, size, *options), output, force)
 
@@ -87,10 +88,11 @@ def recover(
         int, typer.Option(metavar="PERCENT", min=0, max=100, help="The bandwidth to book.")
     ] = 60,
     bandwidth: Bandwidths = None,
-    nodes: Annotated[
-        tuple[int, int],
-        typer.Option(metavar="FEWEST MOST", help="How many nodes a slice has."),
-    ] = (5, 5),
+    nodes: Nodes = 5,
+    max_nodes: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=2, help="Let slices have from --nodes to so many."),
+    ] = None,
     seed: Seed = 0,
     output: Output = None,
     force: Force = False,
@@ -98,7 +100,8 @@ def recover(
     """Slices that are placed already, as in bench recover."""
     from ryu_psr.bench.loaded import loaded_network
 
-    if not 2 <= nodes[0] <= nodes[1]:
-        raise InputError("--nodes: expected the fewest, at least 2, and then the most")
-    size = switches, links or usual_links(switches)
-    write_file(lambda: loaded_network(seed, *size, load, bandwidth or [10], nodes), output, force)
+    if max_nodes and max_nodes < nodes:
+        raise InputError(f"--max-nodes: expected at least --nodes, which is {nodes}")
+    size = switches, links or _usual_links(switches)
+    options = load, bandwidth or [10], (nodes, max_nodes or nodes)
+    write_file(lambda: loaded_network(seed, *size, *options), output, force)

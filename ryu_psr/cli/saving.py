@@ -16,7 +16,7 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
 ]
-Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace what is there already.")]
 Report = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Also write a page with a map.")
 ]

@@ -17,7 +17,13 @@ Lookup = Callable[[str, Place], int | None]
 def load_damage(source: Source, network: Network) -> Damage:
     """Read damage to `network` from a YAML or JSON file, or from a mapping of the same shape.
 
-    Raises InputError with every problem found.
+    Raises `InputError` with every problem found.
+
+    >>> import ryu_psr as psr
+    >>> network = psr.load_network("configs/usnet.yaml")
+    >>> psr.load_damage({"version": 1, "failed": {"switches": ["s12x"]}}, network)
+    Traceback (most recent call last):
+    ryu_psr.model.errors.InputError: failed.switches: no switch "s12x" (did you mean "s12"?)
     """
     return read_damage(Document.open(source), network)
 

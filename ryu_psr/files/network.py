@@ -17,7 +17,7 @@ def load_network(source: Source) -> Network:
     """Read a network from a YAML or JSON file, or from a mapping of the same shape.
 
     Files that it names are relative to it, or for a mapping to the current directory.
-    Raises InputError with every problem found. What is only suspect goes in `warnings`.
+    Raises `InputError` with every problem found. What is only suspect goes in `warnings`.
 
     >>> load_network({
     ...     "version": 1,

@@ -34,7 +34,7 @@ class Repair:
 
 @dataclass(frozen=True, slots=True)
 class Damage:
-    """The failed parts of one network, as `load_damage` returns them."""
+    """The failed parts of one network, as `load_damage` returns them. No attribute is public."""
 
     switches: frozenset[int] = frozenset()
     links: frozenset[int] = frozenset()

@@ -10,6 +10,7 @@ from ryu_psr.model.load import Load
 from ryu_psr.model.network import Network
 from ryu_psr.model.placement import Placement
 from ryu_psr.model.result import Result, plain
+from ryu_psr.model.slices import SliceLink
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -61,6 +62,11 @@ class Embedding(Result):
         hit = (self.placements[name].without(dead) for name in self.touched_by(damage))
         return self.changed(hit, damage)
 
+    def links_down(self) -> list[SliceLink]:
+        """A spare that is down counts as the link beside it."""
+        broken = (self.placements[name] for name in sorted(self.load.broken))
+        return [p.slice.links[r.link] for p in broken for r in p.routes if r.hops is None]
+
     @property
     def cost(self) -> float:
         substrate = self.network.substrate
@@ -87,15 +93,16 @@ class Embedding(Result):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Recovery(Embedding):
-    """An embedding after recovery, with the count of links that were `hit` and `recovered`.
+    """An embedding after recovery, which serves wherever an `Embedding` does.
 
-    `penalty` adds up the links left down. A spare counts like the link that it runs beside.
+    Only `to_dict` is public.
     """
 
-    hit: int
+    hit: int  # links; a spare counts like the link that it runs beside
     recovered: int
-    penalty: float
+    penalty: float  # of the links left down
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, as `--json` prints it."""
         counts = {"hit": self.hit, "recovered": self.recovered, "penalty": plain(self.penalty)}
         return super().to_dict() | counts

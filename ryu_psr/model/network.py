@@ -10,7 +10,10 @@ from ryu_psr.model.substrate import Substrate
 
 @dataclass(frozen=True, repr=False)
 class Network:
-    """A substrate, its slices and the controller's settings, as `load_network` returns them."""
+    """A substrate, its slices and the controller's settings, as `load_network` returns them.
+
+    Only `warnings` is public.
+    """
 
     substrate: Substrate = field(default_factory=Substrate)
     slices: Mapping[str, Slice] = field(default_factory=dict)

@@ -142,7 +142,6 @@ class Plan(Result):
             "strategy": self.strategy,
             "connectivity": self.connectivity,
             "max_moves": self.max_moves,
-            "moves": self.moves,
             "unrepaired": self.unrepaired,
             "stages": self.stages,
         }

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ryu_psr.model import Damage, Embedding, Placement
+from ryu_psr.model import Damage, Embedding, Placement, Terms
 from ryu_psr.model.result import plain
 from ryu_psr.planning.embedding.splits import survives_now, weakest_split
 from ryu_psr.planning.recovery import recover_within
@@ -21,8 +21,10 @@ def audit(embedding: Embedding) -> Entry:
     slices = embedding.network.slices
 
     def harm(entry: Entry) -> tuple[float, ...]:
-        down, split = (sum(slices[name].weight for name in entry[key]) for key in ("down", "split"))
-        return down, entry["left_down"], split, entry["hit"]
+        down, interrupted = (
+            sum(slices[name].weight for name in entry[key]) for key in ("down", "interrupted")
+        )
+        return down, entry["hit"] - entry["recovered"], interrupted, entry["hit"]
 
     return {
         "slices": {name: _slice(embedding.placements[name], embedding) for name in slices},
@@ -32,10 +34,13 @@ def audit(embedding: Embedding) -> Entry:
 
 def _slice(placement: Placement, embedding: Embedding) -> Entry:
     slice_, substrate = placement.slice, embedding.network.substrate
-    entry: Entry = {"state": placement.state(embedding.damage), "survives": slice_.survives}
+    entry: Entry = {
+        "state": placement.state(embedding.damage),
+        "survives": survives_now(placement, substrate),
+        "split_by": None,
+    }
     if placement.rejected:
-        return entry | {"reason": placement.reason, "survives_now": 0, "split_by": None}
-    entry |= {"survives_now": survives_now(placement, substrate), "split_by": None}
+        return entry | {"reason": placement.reason}
     progress.debug("verifying slice %s", slice_.name)
     if split := weakest_split(placement, slice_.survives + 1):
         smaller = min(split.side, set(range(len(slice_.nodes))) - split.side, key=len)
@@ -65,16 +70,13 @@ def _outcome(embedding: Embedding, damage: Damage, touched: list[str]) -> Entry:
     def down(state: Embedding) -> list[str]:
         return [name for name in touched if state.placements[name].state(damage) == "down"]
 
-    def penalties(state: Embedding) -> list[float]:
-        placements = (state.placements[name] for name in touched)
-        return [p.slice.links[r.link].penalty for p in placements for r in p.routes if not r.hops]
-
+    hit, left = (state.links_down() for state in (before, after))
     return {
         "slices": touched,
-        "hit": len(penalties(before)),
-        "split": down(before),
-        "left_down": len(penalties(after)),
-        "penalty": plain(sum(penalties(after))),
+        "hit": len(hit),
+        "recovered": len(hit) - len(left),
+        "penalty": plain(sum(link.penalty for link in left)),
+        "interrupted": down(before),
         "down": down(after),
     }
 
@@ -84,5 +86,5 @@ def _recovered(hit: Embedding) -> Embedding:
     settings = hit.network.settings
     if settings.strategy == "fixed":
         return hit
-    moves = {"links": (0, 0), "limited": settings.max_moves, "any": None}[settings.strategy]
+    moves = Terms(settings.strategy, max_moves=settings.max_moves).allowance(0)
     return recover_within(hit, hit.damage, objective=settings.objective, max_moves=moves)

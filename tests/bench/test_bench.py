@@ -90,7 +90,7 @@ def test_a_cell_is_never_a_formula(tmp_path):
         (["generate", "substrate", "--links", "3"], "50 switches take 49 to 1225 links, not 3"),
         (["generate", "substrate", "-o", "no/such.yaml"], "no/such.yaml: expected a file in a"),
         (["generate", "recover", "--switches", "4"], "a slice of 5 nodes needs as many"),
-        (["generate", "recover", "--nodes", "5", "3"], "--nodes"),
+        (["generate", "recover", "--max-nodes", "3"], "at least --nodes, which is 5"),
         (["generate", "recover", "--switches", "6", "--load", "100"], "no more slices fit"),
     ],
 )

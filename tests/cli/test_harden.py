@@ -88,7 +88,7 @@ def test_names_stay_text(run, saved):
         (["harden", EXAMPLE, "--method", "best"], "fast, exact, delta-h, random"),
         (["harden", "nowhere.yaml"], "nowhere.yaml: cannot read it"),
         (["check", EXAMPLE, USNET], "only after a network file"),
-        (["schema", "--damage", "--dependencies"], "one or the other"),
+        (["schema", "layers"], "dependency"),
     ],
 )
 def test_bad_input(run, arguments, words):
@@ -109,7 +109,7 @@ def test_check_knows_the_file(run, saved):
 
 
 def test_schema_knows_the_file(run):
-    validator = Draft7Validator(json.loads(run("schema", "--dependencies")[1]))
+    validator = Draft7Validator(json.loads(run("schema", "dependency")[1]))
     validator.validate(yaml.safe_load(EXAMPLE.read_text(encoding="utf-8")))
     assert not validator.is_valid(yaml.safe_load(USNET.read_text(encoding="utf-8")))
 

@@ -101,7 +101,7 @@ def test_a_bad_map_is_reported_by_its_own_name(run, ring):
 
 
 def test_the_schemas_accept_the_examples(validator):
-    network, damage = validator(), validator("--damage")
+    network, damage = validator(), validator("damage")
     texts = [path.read_text(encoding="utf-8") for path in ROOT.glob("configs/*.yaml")]
     manual = (ROOT / "docs/network-file.md").read_text(encoding="utf-8")
     for file in map(yaml.safe_load, texts + re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)):

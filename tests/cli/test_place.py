@@ -64,16 +64,20 @@ def test_bad_input_exits_with_2(run, arguments, message):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["--scenario", "small-barbell"], ["--map", NSFNET, "--as-published"], ["--map", USNET]],
+    [
+        ["--scenario", "small-barbell"],
+        ["--map", NSFNET, "--as-published"],
+        ["--map", "topohub:sndlib/polska"],
+    ],
 )
 def test_the_bench_gives_all_methods_the_same_clusters(run, arguments):
     options = "--repeats", 1, "--time-limit", 120, "--json"
     runs = json.loads(run("bench", "place", *arguments, *options)[1])["runs"]
-    best = {row["seed"]: row for row in runs if row["method"] == "exact" and row["optimal"]}
+    best = {row["network_seed"]: row for row in runs if row["method"] == "exact" and row["optimal"]}
     assert len(runs) == 6 * len(best) > 0
     for row in runs:
-        assert row["clusters"] == best[row["seed"]]["clusters"]
-        assert row["cost"] >= best[row["seed"]]["cost"]
+        assert row["clusters"] == best[row["network_seed"]]["clusters"]
+        assert row["cost"] >= best[row["network_seed"]]["cost"]
 
 
 def test_the_papers_graphs_have_their_shape():

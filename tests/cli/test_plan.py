@@ -11,7 +11,8 @@ QUAKE, PARTIAL = (CONFIGS / f"usnet-{name}-damage.yaml" for name in ("quake", "p
 def test_json_has_the_promised_fields(run):
     plan = json.loads(run("plan", USNET, QUAKE, "--json", "--max-moves", 0, 1)[1])
     assert {"method", "seconds", "optimal", "bound", "score"} <= plan.keys()
-    assert (plan["strategy"], plan["max_moves"], plan["moves"]) == ("limited", [0, 1], 1)
+    assert (plan["strategy"], plan["max_moves"]) == ("limited", [0, 1])
+    assert [len(stage["moves"]) for stage in plan["stages"]] == [1, 0, 0, 0]
     assert plan["stages"][0]["repaired"] == {"switches": [], "links": [], "datacenters": []}
     assert plan["stages"][0]["slices"]["emergency"]["nodes"]["dispatch"] == "s17"
 

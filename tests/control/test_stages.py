@@ -56,7 +56,7 @@ def test_each_stage_is_as_planned(struck):
         assert struck.status.slices() == stage["slices"]
         check_delivery(struck)
     moves = [event for event in struck.published if event["kind"] == "move"]
-    assert len(moves) == plan["moves"] > 0
+    assert len(moves) == sum(len(stage["moves"]) for stage in plan["stages"]) > 0
     assert (struck.status.plan()["stage"], struck.status.plan()["plan"]) == (0, None)
 
 
@@ -131,7 +131,8 @@ def test_a_plan_keeps_off_what_is_drained_and_the_budgets_end_with_the_damage(st
     struck.request(requests.report, BUDGETS)
     struck.rest()
     shown = struck.status.plan()
-    assert (shown["following"], shown["plan"]["moves"]) == (True, 0)
+    assert shown["following"]
+    assert not any(stage["moves"] for stage in shown["plan"]["stages"])
     repair(struck, shown["next"])
     assert struck.status.damage()["repair"] is None
 

@@ -36,7 +36,7 @@ def is_offline(command):
         return False
     takes = unrun.flags(unrun.command_of(words))
     has_map = words[1] == "init" and not words[2].startswith("-")
-    return has_map or not (takes & {"--api", "--datapath", "--overwrite"})
+    return has_map or not (words[1] == "copy-state" or takes & {"--api", "--datapath"})
 
 
 def needs_lab(page):

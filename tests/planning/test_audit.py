@@ -32,20 +32,20 @@ def test_an_audit_agrees_with_failing_the_links_that_it_names(net):
     report = audit(embedding)
     for name, entry in report["slices"].items():
         if split := entry["split_by"]:
-            assert len(split["links"]) == entry["survives"] + 1
+            assert len(split["links"]) == net.slices[name].survives + 1
             left = embedding.placements[name].without({index[link] for link in split["links"]})
             assert len(left.parts()) > 1
     for entry in (each for each in report["failures"] if each["kind"] == "link"):
         after = recover(embedding, Damage(links=frozenset([index[entry["name"]]])))
-        assert (entry["hit"], entry["left_down"]) == (after.hit, after.hit - after.recovered)
+        assert (entry["hit"], entry["recovered"]) == (after.hit, after.recovered)
 
 
 def test_the_worst_failure_comes_first():
     found = failures(NETWORK)
     assert next(iter(found)) == "s1"
     assert found["s1"]["down"] == ["a", "b"]
-    assert (found["s0--s4"]["split"], found["s0--s4"]["down"]) == (["b"], ["b"])
-    assert (found["s0--s1"]["split"], found["s0--s1"]["down"]) == (["b"], [])
+    assert (found["s0--s4"]["interrupted"], found["s0--s4"]["down"]) == (["b"], ["b"])
+    assert (found["s0--s1"]["interrupted"], found["s0--s1"]["down"]) == (["b"], [])
     assert list(found).index("s0--s4") < list(found).index("s2") < list(found).index("s0--s1")
 
 
@@ -74,6 +74,7 @@ def test_the_command(tmp_path, capsys, survives, status):
         assert stop.value.code == status
         outputs.append(capsys.readouterr().out)
     text, entry = outputs[0], json.loads(outputs[1])["slices"]["v"]
+    assert entry["survives"] == (0 if status else 1)
     if status:
         assert f"slice v rejected: {entry['reason']}" in text
     else:

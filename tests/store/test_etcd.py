@@ -80,7 +80,7 @@ def test_the_state_goes_to_etcd_and_back(etcd, tmp_path):
         store.save(texts, durable=True)
     succeeds("-m", "ryu_psr", "copy-state", there, URL)
     again = python("-m", "ryu_psr", "copy-state", there, URL)
-    assert (again.returncode, "--overwrite" in again.stderr) == (2, True)
+    assert (again.returncode, "--force" in again.stderr) == (2, True)
     succeeds("-m", "ryu_psr", "copy-state", URL, back)
     with closing(open_store(str(back))) as store:
         assert store.load() == texts

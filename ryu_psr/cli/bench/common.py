@@ -20,6 +20,10 @@ Methods = Annotated[
 Repeats = Annotated[
     int, typer.Option(metavar="N", min=1, help="How many networks to draw for each setting.")
 ]
+MapFile = Annotated[
+    str | None,
+    typer.Option("--map", metavar="MAP", help="A map's file, or topohub:NAME, instead."),
+]
 CsvFile = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Write a row for every run.")
 ]

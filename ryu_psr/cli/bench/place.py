@@ -1,11 +1,18 @@
 """`ryu-psr bench place`."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ryu_psr.cli.bench.common import CsvFile, Methods, PlotFile, Repeats, chosen_methods, present
+from ryu_psr.cli.bench.common import (
+    CsvFile,
+    MapFile,
+    Methods,
+    PlotFile,
+    Repeats,
+    chosen_methods,
+    present,
+)
 from ryu_psr.cli.options import Json, Seed, TimeLimit
 from ryu_psr.model import InputError
 
@@ -18,10 +25,7 @@ def place(
             "cliques of 20 to 60 joined by two paths (barbell), or 16 to 22 switches in all."
         ),
     ] = None,
-    map_file: Annotated[
-        Path | None,
-        typer.Option("--map", metavar="FILE", help="A GML, GraphML or network file instead."),
-    ] = None,
+    map_file: MapFile = None,
     as_published: Annotated[
         bool,
         typer.Option(

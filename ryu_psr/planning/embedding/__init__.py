@@ -43,10 +43,18 @@ def embed(
     `exact`, `covine-fast`, `covine-ilp` or `covine-opt`. A first answer is always finished:
     `time_limit` ends the search for a better.
 
-    No embedding of the admitted slices costs less than the result's `bound`. It is `optimal` if it
-    is proven that none admits more by weight, and that none which admits as much costs less.
+    In the result's `to_dict()`, no embedding of the admitted slices costs less than `bound`, and
+    `optimal` proves that none admits more by weight, nor as much at a lower cost.
 
     Raises `InputError` if an argument is wrong.
+
+    From Shahriar et al., "Virtual Network Embedding with Guaranteed Connectivity under Multiple
+    Substrate Link Failures", IEEE Transactions on Communications 68(2), 2020.
+
+    >>> import ryu_psr as psr
+    >>> network = psr.load_network("configs/usnet.yaml")
+    >>> psr.embed(network).to_dict()["slices"]["emergency"]["nodes"]["dispatch"]
+    's12'
     """
     run = Run(time_limit, seed)
     check_type("network", network, Network, "load_network")

@@ -31,18 +31,21 @@ def place_controllers(
 
     The clusters are given, or drawn by a `clustering`: `trees` of so many `hops`, `cycles`, or the
     switches `nearest` to each site. They are merged until no more than `controllers` are left.
-    Leaders sit on `sites`, and within `max_delay_ms` of the switches that they serve; the result's
-    `unmet` says where that fails. Each of these defaults to the network's `controller.placement`.
-    `method` is `fast`, `exact`, `clep-constant`, `clep-worst`, `clep-average` or `centroid`.
+    Leaders sit on `sites`, and within `max_delay_ms` of the switches that they serve; `unmet` in
+    the result's `to_dict()` says where that fails. Each of these defaults to the network's
+    `controller.placement`. `method` is `fast`, `exact`, `clep-constant`, `clep-worst`,
+    `clep-average` or `centroid`.
 
     Raises `InputError` if an argument is wrong.
 
-    >>> from ryu_psr import load_network
-    >>> links = [{"between": ["a", "b"]}, {"between": ["b", "c"]}]
-    >>> substrate = {"switches": {"a": {}, "b": {}, "c": {}}, "links": links}
-    >>> line = load_network({"version": 1, "substrate": substrate})
-    >>> place_controllers(line, clusters=[["a", "b"], ["b", "c"]]).controllers
-    ['b']
+    From Ishigaki et al., "Cluster Leader Election Problem for Distributed Controller Placement in
+    SDN", IEEE GLOBECOM 2017.
+
+    >>> import ryu_psr as psr
+    >>> network = psr.load_network("configs/usnet.yaml")
+    >>> sites = psr.place_controllers(network, clusters=[["s1", "s2"], ["s2", "s3"]])
+    >>> sites.to_dict()["controllers"]
+    ['s2']
     """
     from ryu_psr.planning.placement.placing import place
 

@@ -32,9 +32,19 @@ def recover(
     recovery left down are tried again. The `fair` objective leaves the fewest links down and
     `priority` the least penalty; the default is the network's own setting. `method` is `fast`,
     `exact`, `renovate` or `dynamic`. A first answer is always finished: `time_limit` ends the
-    search for a better. The result's `bound` is the least that any recovery must leave down.
+    search for a better. In the result's `to_dict()`, `bound` is what any recovery must leave down.
 
     Raises `InputError` if an argument is wrong.
+
+    From Shahriar et al., "Generalized Recovery From Node Failure in Virtual Network Embedding",
+    IEEE Transactions on Network and Service Management 14(2), 2017.
+
+    >>> import ryu_psr as psr
+    >>> network = psr.load_network("configs/usnet.yaml")
+    >>> damage = psr.load_damage({"version": 1, "failed": {"switches": ["s12"]}}, network)
+    >>> result = psr.recover(psr.embed(network), damage).to_dict()
+    >>> result["slices"]["emergency"]["nodes"]["dispatch"], result["recovered"] == result["hit"]
+    ('s17', True)
     """
     run = Run(time_limit, seed)
     check_type("embedding", embedding, Embedding, "embed")

@@ -62,6 +62,16 @@ def plan_repairs(
     improves until `time_limit`, and with none it ends by itself, with the same plan each time.
 
     Raises `InputError` if an argument is wrong, or if `damage` has no `repair` section.
+
+    From Zhang et al., "Progressive Slice Recovery with Guaranteed Slice Connectivity after Massive
+    Failures".
+
+    >>> import ryu_psr as psr
+    >>> network = psr.load_network("configs/usnet.yaml")
+    >>> quake = psr.load_damage("configs/usnet-quake-damage.yaml", network)
+    >>> plan = psr.plan_repairs(psr.embed(network), quake, max_moves=(2, 1)).to_dict()
+    >>> plan["score"], plan["stages"][0]["serving"]
+    (54.8, ['emergency', 'office'])
     """
     run = Run(time_limit, seed)
     terms = _terms(embedding, strategy, connectivity, max_moves)
