@@ -19,6 +19,8 @@ from ryu_psr.model import InputError
 from ryu_psr.model.sharing import Trace
 
 _CLOCKS = ("cycle", "time", "timestamp", "date")
+_UNIT = re.compile(r"(?<=[\s(\[_])[kmgt]?i?(?:b|bits?|bytes?)(?:ps|/s|/sec)(?=[)\]]?$)", re.I)
+_OUR_UNIT = re.compile(r"[Mm](?:b|[Bb]its?)(?:ps|/s|/sec)")
 _HEADER_WITHIN = 20
 _MOST_PROBLEMS = 20
 
@@ -71,6 +73,11 @@ class _Sheet:
             if not name or column in self._clocks:
                 continue
             try:
+                if (unit := _UNIT.search(name)) and not _OUR_UNIT.fullmatch(unit[0]):
+                    raise ValueError(
+                        f"a unit in the header, {shown(unit[0])}, is not applied; take it out, "
+                        "and write Mbit/s or give each cell a unit, as in 1.5G"
+                    )
                 if self.columns.setdefault(values.name(name), column) != column:
                     raise ValueError(f"{shown(name)} is also column {self.columns[name] + 1}")
             except ValueError as error:

@@ -28,12 +28,19 @@ def test_one_trace_in_each_form(read, form):
     assert trace.demand.tolist() == [[1500, 2.5], [0.5, 0]]
 
 
+def test_a_name_may_end_in_the_usual_unit(read):
+    assert read("cycle,a (Mbit/s),b_mbps,hubps\n1,2,3,4").demand.tolist() == [[2, 3, 4]]
+
+
 BAD = [
     ("", "t.csv:1: column 1: no header"),
     ("a,b\n1,2", "t.csv:1: column 1: no header"),
     ("cycle,a", "t.csv:1: no cycles"),
     ("cycle,a,a\n1,2,3", 't.csv:1: column 3: "a" is also column 2'),
     ("cycle,a\x1b\n1,2", "t.csv:1: column 2: the name"),
+    ("cycle,a (Gbit/s)\n1,2", 't.csv:1: column 2: a unit in the header, "Gbit/s"'),
+    ("cycle,a [MB/s]\n1,2", 't.csv:1: column 2: a unit in the header, "MB/s"'),
+    ("cycle,a_bps\n1,2", 't.csv:1: column 2: a unit in the header, "bps"'),
     ("cycle,a\n\n1,-2", 't.csv:3: column 2: "a": must not be negative'),
     ("cycle,a\n1,NaN", 't.csv:2: column 2: "a": expected Mbit/s'),
     ("cycle,a,b\n1,2", 't.csv:2: column 3: "b": empty'),
