@@ -23,8 +23,8 @@ from ryu_psr.model.dependencies import Dependencies, Layer, Member
 from ryu_psr.planning import hardening
 from ryu_psr.planning.run import progress
 
-METHODS = {name: (name, 1) for name in hardening.METHODS} | {"delta-h-3": ("delta-h", 3)}
-"""The planner's method and its hops."""
+METHODS = {name: (name, 2) for name in hardening.METHODS} | {"delta-h-4": ("delta-h", 4)}
+"""The planner's method and its cycle length."""
 
 _MEASURES = (
     Measure("before", "Before", mean("before")),
@@ -115,9 +115,9 @@ def rows(
         }
         for name in methods:
             progress.debug("%d nodes, %d of %d: %s", len(graph.nodes), repeat + 1, repeats, name)
-            method, hops = METHODS[name]
+            method, length = METHODS[name]
             result = hardening.harden(
-                graph, hops=hops, method=method, time_limit=time_limit, seed=graph_seed
+                graph, cycle_length=length, method=method, time_limit=time_limit, seed=graph_seed
             )
             before, after = result.before, result.after
             yield case | {

@@ -12,7 +12,7 @@ from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, read_network
 from ryu_psr.cli.output import print_json, print_line, print_table, print_warnings
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.saving import Force, write_file
-from ryu_psr.model import InputError
+from ryu_psr.model import InputError, Network
 from ryu_psr.model.dependencies import Dependencies
 from ryu_psr.model.hardening import Assessment, Hardening, Survivability
 from ryu_psr.model.words import counted, listed
@@ -22,6 +22,10 @@ def harden(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A dependency file, or a network file.")
     ],
+    damage_file: Annotated[
+        Path | None,
+        typer.Argument(metavar="DAMAGE", help="Show the cascade when its switches fail."),
+    ] = None,
     fail: Annotated[
         list[str] | None,
         typer.Option(metavar="NODE", help="Show the cascade when it fails. May be repeated."),
@@ -34,11 +38,10 @@ def harden(
     ] = None,
     force: Force = False,
     method: Method = "fast",
-    hops: Annotated[
+    cycle_length: Annotated[
         int | None,
         typer.Option(
-            metavar="N",
-            help="How many supports of a cycle delta-h reuses: 1 (the default) or 3.",
+            metavar="N", help="The most nodes in a cycle that delta-h closes: 2 (default), 4 or 6."
         ),
     ] = None,
     time_limit: TimeLimit = None,
@@ -54,17 +57,19 @@ def harden(
     from ryu_psr.files.dependencies import dependency_file
     from ryu_psr.planning import hardening
 
-    if hops is not None and method != "delta-h":
-        raise InputError("--hops: applies only to --method delta-h")
-    graph = _read(file, time_limit, seed)
+    if cycle_length is not None and method != "delta-h":
+        raise InputError("--cycle-length: applies only to --method delta-h")
+    graph, network = _read(file, time_limit, seed)
     failed = _find(fail or [], graph)
+    if damage_file:
+        failed += [graph.index[name] for name in _failed_switches(damage_file, network)]
 
     @cache
     def plan() -> Hardening:
         return hardening.harden(
             graph,
             failed=failed,
-            hops=1 if hops is None else hops,
+            cycle_length=2 if cycle_length is None else cycle_length,
             method=method,
             time_limit=time_limit,
             seed=seed,
@@ -82,22 +87,32 @@ def harden(
         _print_hardening(result)
 
 
-def _read(path: Path, time_limit: float | None, seed: int) -> Dependencies:
+def _read(path: Path, time_limit: float | None, seed: int) -> tuple[Dependencies, Network]:
     from ryu_psr.files.dependencies import holds_dependencies, read_dependencies
     from ryu_psr.files.document import Document
     from ryu_psr.planning import place_controllers
-    from ryu_psr.planning.hardening.deriving import dependencies_of
+    from ryu_psr.planning.hardening.deriving import dependencies_of, stand_in
 
     document = Document.open(path)
     if holds_dependencies(document):
-        return read_dependencies(document, all_supported=True)
+        graph = read_dependencies(document, all_supported=True)
+        return graph, stand_in(graph)
     network = read_network(path)
     if not network.substrate.switches:
         raise InputError(f"{path}: has no switches, so there is nothing to harden")
     with showing_progress():
         sites = place_controllers(network, time_limit=time_limit, seed=seed)
     print_warnings(f"the placement of controllers falls short: {each}" for each in sites.unmet)
-    return dependencies_of(network.substrate, sites)
+    return dependencies_of(network.substrate, sites), network
+
+
+def _failed_switches(path: Path, network: Network) -> list[str]:
+    from ryu_psr.files import load_damage
+
+    damage = load_damage(path, network)
+    if damage.links or damage.datacenters:
+        print_warnings([f"{path}: only switches start a cascade, not links or datacenters"])
+    return [network.substrate.switches[number].name for number in damage.switches]
 
 
 def _find(names: list[str], graph: Dependencies) -> list[int]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ryu_psr.cli.options import Json, Method, Seed
+from ryu_psr.cli.options import Json, Method, Seed, TimeLimit
 from ryu_psr.cli.output import print_json, print_line, print_table
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.model import InputError
@@ -45,6 +45,7 @@ def share(
     ] = False,
     cycles: Cycles = None,
     method: Method = "fast",
+    time_limit: TimeLimit = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -70,7 +71,8 @@ def share(
         trace = (
             load_trace(trace_file) if trace_file else sharing.pon(cycles or sharing.CYCLES, seed)
         )
-        result = share_bandwidth(trace, room, _weights(weight or (), trace.names), method)
+        weights = _weights(weight or (), trace.names)
+        result = share_bandwidth(trace, room, weights, method, time_limit)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -71,6 +71,22 @@ def test_a_controller_may_take_on_only_the_switches_near_enough(run, saved, limi
     assert dependency_file(graph)["functions"]["controller@@a"].get("may_support") == allowed
 
 
+def test_a_damage_file_starts_a_cascade_in_the_layers(run, saved):
+    damage = saved(failed={"switches": ["server3"], "links": [["server1", "server2"]]})
+    status, out, err = run("harden", EXAMPLE, damage, "--fail", "server4", "--json")
+    assert (status, json.loads(out)["before"]["cascade"]) == (
+        0,
+        [["server3", "server4"], ["west-control"]],
+    )
+    assert "only switches start a cascade" in err
+
+
+def test_a_damage_file_starts_a_cascade_in_a_network(run, saved):
+    host = psr.place_controllers(psr.load_network(USNET)).controllers[0]
+    _, out, err = run("harden", USNET, saved(failed={"switches": [host]}), "--json")
+    assert (json.loads(out)["before"]["cascade"][:2], err) == ([[host], [f"controller@{host}"]], "")
+
+
 def test_names_stay_text(run, saved):
     odd = "[red]<b>=1+1"
     path = saved(
@@ -83,8 +99,9 @@ def test_names_stay_text(run, saved):
     ("arguments", "words"),
     [
         (["harden", EXAMPLE, "--fail", "sever1"], '--fail: no node "sever1" (did you mean "serv'),
-        (["harden", EXAMPLE, "--hops", 3], "--hops: applies only to --method delta-h"),
-        (["harden", EXAMPLE, "--hops", 0, "--method", "delta-h"], "one of 1, 3"),
+        (["harden", EXAMPLE, "--cycle-length", 4], "--cycle-length: applies only to --method"),
+        (["harden", EXAMPLE, "--cycle-length", 0, "--method", "delta-h"], "one of 2, 4, 6"),
+        (["harden", EXAMPLE, CONFIGS / "usnet-damage.yaml"], "no switch"),
         (["harden", EXAMPLE, "--method", "best"], "fast, exact, delta-h, random"),
         (["harden", "nowhere.yaml"], "nowhere.yaml: cannot read it"),
         (["check", EXAMPLE, USNET], "only after a network file"),

@@ -37,6 +37,13 @@ def test_the_seed_decides_the_pon(run):
     assert [round(each["demand"], -1) for each in slices(1).values()] == [10, 0, 0] * 3 + [10]
 
 
+def test_a_time_limit_ends_the_search_for_a_horizon_but_not_the_trace(run):
+    arguments = "share", "--pon", "--cycles", 500, "--method", "avgpred", "--json"
+    best, first = (json.loads(run(*arguments, *more)[1]) for more in ((), ("--time-limit", 1e-9)))
+    assert first["cycles"] == 500
+    assert first["latency"] > best["latency"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -26,8 +26,8 @@ def harden(
 ) -> None:
     """Harden the random two-layer graphs of the Delta-H paper.
 
-    Before and After are survivability, as far as it is proven. delta-h-3 is delta-h with three
-    hops. The time limit holds for each run. Only the small scenario runs exact unless it is named.
+    Before and After are survivability, as far as it is proven. delta-h-4 is delta-h with cycles of
+    four nodes. The time limit holds for each run. Unless it is named, exact runs only on small.
     """
     from ryu_psr.bench import hardening
 

@@ -27,7 +27,7 @@ def harden(
     graph: Dependencies,
     *,
     failed: Collection[int] = (),
-    hops: int = 1,
+    cycle_length: int = 2,
     method: str = "fast",
     time_limit: float | None = None,
     seed: int = 0,
@@ -35,8 +35,8 @@ def harden(
     """Single relocations that raise the survivability of `graph`, whose nodes all have support.
 
     No support moves twice, and no step leaves a node without one. The result also has the cascade
-    from the nodes that `failed`, before and after. `delta-h` closes cycles over up to `hops`
-    existing supports. Raises `InputError` if an argument is wrong.
+    from the nodes that `failed`, before and after. `delta-h` closes cycles of up to `cycle_length`
+    nodes. Raises `InputError` if an argument is wrong.
 
     >>> from ryu_psr.files import load_dependencies
     >>> harden(load_dependencies({
@@ -50,9 +50,10 @@ def harden(
     """
     run = Run(time_limit, seed)
     check_choice("method", method, METHODS)
-    if hops not in delta_h.HOPS:
-        raise InputError(f"hops: expected one of {', '.join(map(str, delta_h.HOPS))}, not {hops!r}")
-    problem = Problem(graph, run, hops)
+    if cycle_length not in delta_h.CYCLE_LENGTHS:
+        lengths = ", ".join(map(str, delta_h.CYCLE_LENGTHS))
+        raise InputError(f"cycle_length: expected one of {lengths}, not {cycle_length!r}")
+    problem = Problem(graph, run, cycle_length)
     outcome = METHODS[method](problem)
     before = _assess(graph, problem.before, failed)
     after = _assess(outcome.draft.graph(), outcome.survivability, failed)

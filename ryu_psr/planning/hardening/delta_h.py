@@ -15,7 +15,8 @@ from ryu_psr.planning.hardening.cycles import shortest_path, strong_parts
 from ryu_psr.planning.hardening.draft import Draft
 from ryu_psr.planning.hardening.problem import Outcome, Problem
 
-HOPS = (1, 3)
+CYCLE_LENGTHS = (2, 4, 6)
+"""One more than the paper's maximum hop. The search grows exponentially with it."""
 
 
 def harden(problem: Problem) -> Outcome:
@@ -23,7 +24,7 @@ def harden(problem: Problem) -> Outcome:
     # A support that is on no cycle of its subgraph may be on one that crosses clusters.
     marginal = set(marginal_supports(problem.graph))
     for supports in decompose(problem.graph):
-        subgraph = _Subgraph(supports, draft, problem.hops, rng)
+        subgraph = _Subgraph(supports, draft, problem.cycle_length - 1, rng)
         for support in supports:
             if support in marginal and not problem.run.expired:
                 subgraph.relocate(*support)

@@ -1,6 +1,6 @@
 """The dependencies in a network: switches need controllers, and controllers need their hosts."""
 
-from ryu_psr.model import SLACK, Sites, Substrate
+from ryu_psr.model import SLACK, Link, Network, Sites, Substrate, Switch, link_name
 from ryu_psr.model.dependencies import Dependencies, Layer, Member
 from ryu_psr.model.site_rules import working_delays
 
@@ -39,3 +39,13 @@ def dependencies_of(substrate: Substrate, sites: Sites) -> Dependencies:
     ]
     links = ((len(hosts) + link.ends[0], len(hosts) + link.ends[1]) for link in substrate.links)
     return Dependencies(tuple(nodes), tuple(sorted(supports)), tuple(links))
+
+
+def stand_in(graph: Dependencies) -> Network:
+    """For a damage file to name: a switch for each node, and a link for each joined pair."""
+    switches = tuple(Switch(node.name, number + 1) for number, node in enumerate(graph.nodes))
+    links: dict[str, Link] = {}
+    for a, b in (*graph.links, *sorted({(min(ends), max(ends)) for ends in graph.supports})):
+        name = link_name(switches[a].name, switches[b].name, links)
+        links[name] = Link(name, (a, b), bandwidth=0, cost=0, delay_ms=0)
+    return Network(Substrate(switches, tuple(links.values())))

@@ -25,8 +25,8 @@ class Problem:
     `work` is what CP-SAT may spend on the survivability of one graph.
     """
 
-    def __init__(self, graph: Dependencies, run: Run, hops: int) -> None:
-        self.graph, self.run, self.hops = graph, run, hops
+    def __init__(self, graph: Dependencies, run: Run, cycle_length: int) -> None:
+        self.graph, self.run, self.cycle_length = graph, run, cycle_length
         self.prospects = Prospects(Draft(graph))
         self.cover = self.prospects.cover()
         self.work = USUAL_WORK

@@ -33,20 +33,26 @@ _REPORT_EVERY = 5000
 
 
 def share_bandwidth(
-    trace: Trace, capacity: float, weights: Mapping[str, float], method: str = "fast"
+    trace: Trace,
+    capacity: float,
+    weights: Mapping[str, float],
+    method: str = "fast",
+    time_limit: float | None = None,
 ) -> Sharing:
     """How `method` fares on `trace`. `capacity` and `weights` are above 0; a weight defaults to 1.
 
     Latency is the mean number of cycles that traffic waits after its own. Regret is how much more
-    utility the best fixed shares have, on the queues that the method met.
+    utility the best fixed shares have, on the queues that the method met. The time limit ends only
+    the search for AVGPRED's best horizon, so the whole trace is always played.
 
     >>> steady = Trace(("a", "b"), np.array([[70.0, 20]] * 100))
     >>> share_bandwidth(steady, 100, {}).accounts["a"].unsent
     0.0
     """
     check_choice("method", method, METHODS)
-    run, weighted = Run(), np.array([weights.get(name, 1) for name in trace.names], float)
-    plays = (play(make(weighted, capacity), trace, run) for make in METHODS[method])
+    run, weighted = Run(time_limit), np.array([weights.get(name, 1) for name in trace.names], float)
+    makers = (make for n, make in enumerate(METHODS[method]) if not (n and run.expired))
+    plays = (play(make(weighted, capacity), trace, run) for make in makers)
     shares, queues = min(plays, key=lambda played: _left(*played).sum())
     seconds, left = run.seconds, _left(shares, queues)
     fixed = best_fixed_shares(queues, weighted, capacity)

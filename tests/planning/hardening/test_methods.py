@@ -94,21 +94,23 @@ def test_marginal_supports_are_those_on_no_listed_cycle(graph):
 
 
 @settings(max_examples=50)
-@given(awkward_graphs(8), st.sampled_from([1, 3]), st.sampled_from(["delta-h", "random"]))
-def test_the_published_methods_move_only_marginal_supports(graph, hops, method):
-    moved = {(each.supporter, each.old) for each in checked(graph, method, hops=hops).relocations}
+@given(awkward_graphs(8), st.sampled_from([2, 4, 6]), st.sampled_from(["delta-h", "random"]))
+def test_the_published_methods_move_only_marginal_supports(graph, length, method):
+    result = checked(graph, method, cycle_length=length)
+    moved = {(each.supporter, each.old) for each in result.relocations}
     assert moved <= set(marginal_supports(graph))
 
 
-@pytest.mark.parametrize(("hops", "step"), [(1, "A43"), (3, "A42")])
-def test_delta_h_goes_back_along_a_cycle_as_far_as_it_may(hops, step):
-    assert steps(checked(graph_of("A1 1B B2 2C C3 3A A4 B4"), "delta-h", hops=hops)) == [step]
+@pytest.mark.parametrize(("length", "step"), [(2, "A54"), (4, "A53"), (6, "A52")])
+def test_delta_h_goes_back_along_a_cycle_as_far_as_it_may(length, step):
+    graph = graph_of("A1 1B B2 2C C3 3D D4 4A A5 B5")
+    assert steps(checked(graph, "delta-h", cycle_length=length)) == [step]
 
 
 def test_delta_h_prefers_nodes_that_no_new_cycle_has():
     graph = graph_of("A1 1B B2 2C C3 3A A4 B4 C4")
     # After A-2-C-3, the node three hops behind B is taken, so it takes the one just behind.
-    assert steps(checked(graph, "delta-h", hops=3)) == ["A42", "B41"]
+    assert steps(checked(graph, "delta-h", cycle_length=4)) == ["A42", "B41"]
 
 
 def test_minimal_add_turns_a_support_back_on_a_supporter():
@@ -146,7 +148,9 @@ def test_fast_proves_its_optimum_where_the_start_is_only_bounded(monkeypatch):
     assert reached(result) > checked(graph, "delta-h").after.survivability.at_most
 
 
-@pytest.mark.parametrize(("name", "value"), [("method", "best"), ("hops", 2), ("time_limit", 0)])
+@pytest.mark.parametrize(
+    ("name", "value"), [("method", "best"), ("cycle_length", 3), ("time_limit", 0)]
+)
 def test_a_wrong_argument_is_named(name, value):
     with pytest.raises(InputError, match=f"^{name}: expected"):
         harden(graph_of("A1 1A"), **{name: value})
