@@ -103,5 +103,5 @@ def recover(
     if max_nodes and max_nodes < nodes:
         raise InputError(f"--max-nodes: expected at least --nodes, which is {nodes}")
     size = switches, links or _usual_links(switches)
-    options = load, bandwidth or [10], (nodes, max_nodes or nodes)
-    write_file(lambda: loaded_network(seed, *size, *options), output, force)
+    span = nodes, max_nodes or nodes
+    write_file(lambda: loaded_network(seed, *size, load, bandwidth or [10], span), output, force)

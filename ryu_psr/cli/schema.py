@@ -18,7 +18,11 @@ def schema(
     It covers keys and values. Whether the names in a file fit together is for check to say.
     """
     from ryu_psr.files.json_schema import json_schema
-    from ryu_psr.files.schema import DamageFile, DependencyFile, NetworkFile
+    from ryu_psr.files.schema import DamageFile, DependencyFile, Entry, NetworkFile
 
-    file = {"network": NetworkFile, "damage": DamageFile, "dependency": DependencyFile}[kind]
-    print_json(json_schema(file, f"ryu-psr {kind} file"))
+    files: dict[str, type[Entry]] = {
+        "network": NetworkFile,
+        "damage": DamageFile,
+        "dependency": DependencyFile,
+    }
+    print_json(json_schema(files[kind], f"ryu-psr {kind} file"))
