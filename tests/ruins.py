@@ -1,14 +1,26 @@
 """Damaged networks with orchestrators, and their best order by brute force."""
 
+import os
 from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
 from itertools import permutations
 
+import pytest
 from hypothesis import strategies as st
 
 from ryu_psr import order_repairs
 from ryu_psr.model import Damage, Effort, Network, Repair
 from ryu_psr.model.order_rules import order_utility, order_violations
 from tests.networks import substrate, substrates
+
+
+def require_torch():
+    if find_spec("torch") is None:
+        in_ci = os.environ.get("CI", "").lower() in ("true", "1")
+        reason = "the tests of deeppr need PyTorch: run pip install '.[deeppr]'"
+        (pytest.fail if in_ci else pytest.skip)(reason)
+    return import_module("torch")
 
 
 def marked(base, utilities, orchestrators):

@@ -1,8 +1,11 @@
 import csv
 import json
+import sys
 from pathlib import Path
 
 import pytest
+
+from tests.ruins import require_torch
 
 ROOT = Path(__file__).parents[2]
 METRO = ROOT / "configs/metro.yaml", ROOT / "configs/metro-damage.yaml"
@@ -38,6 +41,7 @@ def test_a_dependency_file_needs_no_damage_file(run):
 
 
 def test_the_learning_curve_is_saved(run, tmp_path):
+    require_torch()
     table, plot = tmp_path / "curve.csv", tmp_path / "curve.svg"
     out = run("order", *METRO, *TRAINING, "--learning-curve", table, "--json")[1]
     rows = csv.DictReader(table.read_text("utf-8").splitlines())
@@ -49,12 +53,23 @@ def test_the_learning_curve_is_saved(run, tmp_path):
 
 
 def test_the_experiment_sets_each_method_beside_the_optimum(run):
+    require_torch()
     methods = "--methods", "exact,ratio,deeppr", "--episodes", 2
     out = run("bench", "order", "--switches", 10, "--repeats", 1, *methods, "--json")[1]
     rows = json.loads(out)["summary"]
     share = {(row["damage"], row["method"]): row["percent_of_optimum"] for row in rows}
     assert len(share) == 6
     assert share["adversarial", "ratio"] < share["adversarial", "exact"] == 100
+
+
+@pytest.mark.parametrize(
+    "arguments", [("order", *METRO, *TRAINING), ("bench", "order", "--methods", "fast,deeppr")]
+)
+def test_without_pytorch_the_install_command_is_given(run, monkeypatch, arguments):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "")
+    assert "pip install '.[deeppr]'" in err
 
 
 @pytest.mark.parametrize(

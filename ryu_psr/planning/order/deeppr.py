@@ -23,7 +23,7 @@ from ryu_psr.planning.order.timeline import timeline
 from ryu_psr.planning.run import Run
 
 EPISODES = 500
-RATIO_SHARE = 0.5
+_RATIO_SHARE = 0.5
 _HIDDEN = 200
 _DISCOUNT = 0.6
 _LEAST_EXPLORATION = 0.1
@@ -35,7 +35,7 @@ _STEPS_PER_TARGET = 100
 
 
 def order(
-    problem: Problem, run: Run, episodes: int = EPISODES, ratio_share: float = RATIO_SHARE
+    problem: Problem, run: Run, episodes: int = EPISODES, ratio_share: float = _RATIO_SHARE
 ) -> Outcome:
     """The best order of any episode, whether it was tried or learnt."""
     curve: list[Episode] = []

@@ -1,16 +1,16 @@
 import sys
 
 import pytest
-import torch
 
 from ryu_psr import InputError, order_repairs
 from ryu_psr.bench.order import random_graph, ruined
-from tests.ruins import checked, ruin
+from tests.ruins import checked, require_torch, ruin
 
 TRAP = ruin([(0, 1), (0, 2), (2, 3), (0, 4)], [0, 2, 1, 60, 1], {1: 1, 2: 2, 3: 1, 4: 1})
 
 
 def test_the_network_learns_to_go_through_the_trap():
+    require_torch()
     best, greedy = (checked(*TRAP, method=method).utility for method in ("exact", "ratio"))
     result = checked(*TRAP, method="deeppr", episodes=150)
     curve = result.learning_curve
@@ -21,6 +21,7 @@ def test_the_network_learns_to_go_through_the_trap():
 
 
 def test_a_seed_gives_one_curve_and_leaves_the_callers_torch_alone():
+    torch = require_torch()
     case = ruined(random_graph(10, 0), "random", 0, effort=3)
     before = torch.get_num_threads(), torch.get_rng_state().tolist()
     with torch.no_grad():
@@ -30,6 +31,7 @@ def test_a_seed_gives_one_curve_and_leaves_the_callers_torch_alone():
 
 
 def test_links_islands_and_no_time():
+    require_torch()
     case = ruin([(0, 1), (1, 2), (2, 3), (0, 3)], [0, 1, 5, 2], {1: 0, 3: 2}, cut={1: 1, 3: 2})
     assert len(checked(*case, method="deeppr", time_limit=1e-9).episodes) == 1
 
