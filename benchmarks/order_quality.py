@@ -34,11 +34,19 @@ def with_cut_links(case, seed):
     return network, replace(damage, links=frozenset(efforts), repair=repair)
 
 
+def cut_short(case):
+    """The effort runs out when a third of the work is done."""
+    network, damage = case
+    stages = (Effort(1),) * (sum(damage.efforts(network.substrate)[0].values()) // 3)
+    return network, replace(damage, repair=replace(damage.repair, each_stage=None, stages=stages))
+
+
 KINDS = {
     "random": lambda seed: drawn(seed, "random"),
     "adversarial": drawn,
     "3-a-stage": lambda seed: drawn(seed, effort=3),
     "cut-links": lambda seed: with_cut_links(drawn(seed), seed),
+    "runs-out": lambda seed: cut_short(drawn(seed)),
     "21-to-34": lambda seed: drawn(seed, sizes=range(21, 35)),
 }
 

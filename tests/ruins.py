@@ -49,18 +49,18 @@ def checked(network, damage, **options):
     return result
 
 
-def best_utility(network, damage, links):
-    """Of every order of the failed switches, with every order of `links`."""
+def best_utility(network, damage):
+    """Of every order of the failed switches, with every order of the failed links."""
     return max(
         order_utility(network.substrate, damage, switch_order, link_order)
         for switch_order in permutations(damage.switches)
-        for link_order in permutations(links)
+        for link_order in permutations(damage.links)
     )
 
 
 @st.composite
 def ruins(draw, most_switches=4, most_links=2):
-    """Any switch may fail or be an orchestrator, and effort comes evenly or by fits and starts."""
+    """Any switch may fail or be an orchestrator, and effort may come unevenly or run out."""
     base = draw(substrates(3, most_switches + 2))
     switches, amounts = range(len(base.switches)), st.sampled_from([1, 2, 3, 0.5, 0.1, 0])
     utilities = [draw(st.sampled_from([1, 2, 7, 30, 0, 1 / 3])) for _ in switches]
@@ -72,6 +72,9 @@ def ruins(draw, most_switches=4, most_links=2):
     stages = ()
     if draw(st.booleans()):
         some = draw(st.lists(st.builds(Effort, amounts, amounts), max_size=4))
-        stages, each = (*some, Effort(3 * most_switches, 3 * most_links), Effort(1, 1)), None
+        last = Effort(
+            *(draw(st.sampled_from([3 * n, 1, 2.5])) for n in (most_switches, most_links))
+        )
+        stages, each = (*some, last, Effort(draw(amounts), draw(amounts))), None
     damage = Damage(frozenset(failed), frozenset(cut), repair=Repair(stages, each, *efforts))
     return marked(base, utilities, orchestrators), damage

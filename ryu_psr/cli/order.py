@@ -59,7 +59,7 @@ def order(
     if learning_curve:
         with writing(learning_curve):
             _write_curve(learning_curve, result)
-    raise typer.Exit(1 if result.cut_off else 0)
+    raise typer.Exit(1 if result.cut_off or result.unrepaired["switches"] else 0)
 
 
 def _read(network_file: Path, damage_file: Path | None) -> tuple[Network, Damage]:
@@ -114,6 +114,8 @@ def _print_order(result: Order) -> None:
     if rows:
         print_table(("Stage", "Repair", "Joins", "Utility"), rows, numeric={"Utility"})
         print_line("")
+    if left := parts(result.unrepaired):
+        print_line(f"Not repaired by the last stage: {listed(left)}.")
     if result.cut_off:
         print_line(f"Never joined to an orchestrator: {listed(result.cut_off)}.")
     proof = "proven optimal" if result.optimal else f"at most {result.bound}"

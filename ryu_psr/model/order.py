@@ -1,5 +1,6 @@
 """The order of the repairs, where a switch is of use only once it reaches an orchestrator."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -33,13 +34,14 @@ class Order(Result):
     """
 
     substrate: Substrate
+    damage: Damage
     steps: tuple[Step, ...]  # from stage 0, in which nothing is repaired
     utility: float
     episodes: tuple[Episode, ...] = ()
 
     @property
     def order(self) -> list[str]:
-        return self._names(tuple(switch for step in self.steps for switch in step.switches))
+        return self._names(switch for step in self.steps for switch in step.switches)
 
     @property
     def cut_off(self) -> list[str]:
@@ -48,10 +50,17 @@ class Order(Result):
         return [name for name in self.order if name not in joined]
 
     @property
+    def unrepaired(self) -> dict[str, list[Any]]:
+        """What no effort pays for."""
+        switches = self.damage.switches.difference(*(step.switches for step in self.steps))
+        links = self.damage.links.difference(*(step.links for step in self.steps))
+        return self._listed(sorted(switches), sorted(links))
+
+    @property
     def stages(self) -> list[dict[str, Any]]:
         return [
             {
-                "repaired": {"switches": self._names(step.switches), "links": self._links(step)},
+                "repaired": self._listed(step.switches, step.links),
                 "joined": self._names(step.joined),
                 "utility": plain(step.utility),
             }
@@ -68,15 +77,17 @@ class Order(Result):
             "utility": self.utility,
             "order": self.order,
             "cut_off": self.cut_off,
+            "unrepaired": self.unrepaired,
             "stages": self.stages,
             "learning_curve": self.learning_curve,
         }
 
-    def _names(self, switches: tuple[int, ...]) -> list[str]:
+    def _names(self, switches: Iterable[int]) -> list[str]:
         return [self.substrate.switches[switch].name for switch in switches]
 
-    def _links(self, step: Step) -> list[Any]:
-        return [named(Damage(links=frozenset([k])), self.substrate)["links"][0] for k in step.links]
+    def _listed(self, switches: Iterable[int], links: Iterable[int]) -> dict[str, list[Any]]:
+        pairs = [named(Damage(links=frozenset([k])), self.substrate)["links"][0] for k in links]
+        return {"switches": self._names(switches), "links": pairs}
 
     def __repr__(self) -> str:
         counts = f"{len(self.order)} switches in {len(self.steps) - 1} stages"

@@ -28,12 +28,14 @@ def order_violations(order: Order, damage: Damage) -> list[str]:
     substrate, repair = order.substrate, damage.repair or Repair()
     switches = [switch for step in order.steps for switch in step.switches]
     links = [link for step in order.steps for link in step.links]
-    if sorted(switches) != sorted(damage.switches):
-        return ["does not repair each failed switch once"]
-    has_crew = any(effort.links for effort in (*repair.stages, repair.each_stage) if effort)
-    due = [link for link, effort in damage.efforts(substrate)[1].items() if has_crew or not effort]
-    if sorted(links) != due:
-        return ["does not repair each failed link that gets effort once"]
+    due = damage.efforts(substrate)[:2]
+    if not any(effort.links for effort in (*repair.stages, repair.each_stage) if effort):
+        due[1] = {link: effort for link, effort in due[1].items() if not effort}
+    for noun, queue, efforts in zip(("switch", "link"), (switches, links), due, strict=True):
+        if len(efforts.keys() & queue) != len(queue):
+            return [f"repairs a {noun} twice, or one that is not to be repaired"]
+        # The rest may stay broken only if the effort that is left does not pay for the largest.
+        queue += sorted(efforts.keys() - queue, key=efforts.__getitem__, reverse=True)
     damages = [damage, *_damages(substrate, damage, switches, links)]
     if len(damages) != len(order.steps):
         return [f"takes {len(damages) - 1} stages, not {len(order.steps) - 1}"]
@@ -63,11 +65,17 @@ def _stages(order: Order, damages: Sequence[Damage]) -> Iterator[str]:
 def _damages(
     substrate: Substrate, damage: Damage, switches: Sequence[int], links: Sequence[int]
 ) -> Iterator[Damage]:
-    """What is still down at the end of each stage, from stage 1 to that of the last repair."""
+    """What is still down at the end of each stage, from stage 1 until no repair can follow."""
     repair, efforts = damage.repair or Repair(), damage.efforts(substrate)
     queues, saved = (list(switches), list(links)), [0.0, 0.0]
-    for arriving in repeat(repair.each_stage) if repair.each_stage else repair.stages:
-        if not any(queues):
+    for done, arriving in enumerate(
+        repeat(repair.each_stage) if repair.each_stage else repair.stages
+    ):
+        coming = [arriving, *repair.stages[done:]]
+        if not any(
+            queue and (not done or any(effort[kind] for effort in coming))
+            for kind, queue in enumerate(queues)
+        ):
             return
         for kind, queue in enumerate(queues):
             saved[kind] += arriving[kind]

@@ -34,6 +34,15 @@ def test_a_switch_that_stays_cut_off_exits_with_1(run, tmp_path):
     assert "Never joined to an orchestrator: harbour." in out
 
 
+def test_effort_that_runs_out_exits_with_1(run, tmp_path):
+    damage = tmp_path / "damage.yaml"
+    failed, repair = {"switches": ["east", "west"]}, {"stages": [{"switches": 1}]}
+    damage.write_text(json.dumps({"version": 1, "failed": failed, "repair": repair}), "utf-8")
+    status, out, _ = run("order", METRO[0], damage)
+    assert status == 1
+    assert "Not repaired by the last stage: switch west." in out
+
+
 def test_a_dependency_file_needs_no_damage_file(run):
     status, out, _ = run("order", LAYERS, "--json")
     order = json.loads(out)["order"]

@@ -8,7 +8,7 @@ from tests.ruins import ruin
 
 NETWORK, DAMAGE = ruin([(0, 1), (1, 2)], [7, 1, 5], {1: 1, 2: 1}, cut={1: 1})
 STEPS = Step(), Step((1,), (1,), (1,), 1), Step((2,), (), (2,), 6)
-SOUND = Order(substrate=NETWORK.substrate, steps=STEPS, utility=7, bound=7)
+SOUND = Order(substrate=NETWORK.substrate, damage=DAMAGE, steps=STEPS, utility=7, bound=7)
 
 
 def changed(number, **fields):
@@ -25,8 +25,10 @@ def test_a_switch_counts_only_once_it_is_joined():
 @pytest.mark.parametrize(
     ("order", "words"),
     [
-        (changed(2, switches=(1,)), "each failed switch once"),
-        (changed(1, links=()), "each failed link"),
+        (changed(2, switches=(1,)), "repairs a switch twice"),
+        (changed(1, links=(0,)), "one that is not to be repaired"),
+        (changed(1, links=()), "stage 1: its repairs"),
+        (replace(SOUND, steps=STEPS[:2]), "takes 2 stages, not 1"),
         (replace(SOUND, steps=(*STEPS, Step(utility=6))), "takes 2 stages, not 3"),
         (replace(SOUND, steps=(STEPS[1], Step(), STEPS[2])), "stage 0: its repairs"),
         (changed(1, joined=(1, 2)), "stage 1: other switches"),

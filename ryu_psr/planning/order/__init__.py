@@ -21,14 +21,16 @@ def order_repairs(
 
     A repaired switch counts once working switches and links join it to an orchestrator. One that
     is an orchestrator itself counts at once. The utility adds up those that count at the end of
-    each stage, up to that of the last repair. Links that get no effort stay broken, and the
-    result's `cut_off` has the switches that never count. Datacenters and slices play no part.
+    each stage, up to that of the last repair. If the effort runs out before that, the count ends
+    with the last stage that brings any for what is left, and the result's `unrepaired` has the
+    rest. Its `cut_off` has the repaired switches that never count. Datacenters and slices play no
+    part.
 
     `method` is `fast`, `exact`, `ratio`, `random` or `deeppr`, which needs PyTorch and trains for
     so many `episodes`.
 
-    Raises `InputError` if an argument is wrong, if no switch is an orchestrator, or if the effort
-    in the `repair` section does not pay for the repairs.
+    Raises `InputError` if an argument is wrong, if no switch is an orchestrator, or if the
+    `repair` section brings no effort for the failed switches.
 
     >>> from ryu_psr import load_damage, load_network
     >>> switches = {"o": {"orchestrator": True}, "a": {"utility": 2}, "b": {}, "c": {"utility": 9}}

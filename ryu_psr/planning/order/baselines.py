@@ -27,6 +27,14 @@ def ratio(problem: Problem, run: Run) -> Outcome:
 
 
 def best_ratio(walk: Walk) -> int:
-    """RATIO's next choice. A failed link on the way adds to the effort."""
-    utilities, efforts, ways = walk.problem.utilities, walk.problem.efforts, walk.frontier
-    return max(ways, key=lambda p: density(utilities[p], efforts[p] + ways[p].effort))
+    """RATIO's next choice. A failed link on the way adds to the effort.
+
+    A tie goes to the switch listed first, which gives the authors' figure on the IBM map.
+    """
+    problem = walk.problem
+
+    def rank(place: int) -> tuple[float, int]:
+        effort = problem.efforts[place] + walk.frontier[place].effort
+        return -density(problem.utilities[place], effort), problem.switches[place] or 0
+
+    return min(walk.frontier, key=rank)

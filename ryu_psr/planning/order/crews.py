@@ -8,7 +8,6 @@ from functools import cached_property
 from itertools import accumulate
 
 from ryu_psr.model import SLACK, Damage, InputError, Repair, Substrate
-from ryu_psr.model.result import plain
 
 _MOST_STAGES = 100_000
 _EXAMPLE = '"repair: {each_stage: {switches: 1, links: 1}}"'
@@ -35,8 +34,12 @@ class Crew:
         return map(self.stage, accumulate(efforts))
 
 
-def crews(substrate: Substrate, damage: Damage) -> tuple[Crew, Crew]:
-    """The crews for switches and for links. Links that get no effort at all stay broken."""
+def crews(substrate: Substrate, damage: Damage) -> tuple[Crew, Crew, int]:
+    """The crews for switches and for links, and the last stage that counts.
+
+    Links that get no effort at all stay broken. A crew whose effort runs out is given the rest in
+    the stage after the last, where it earns nothing, so that every method can order all the work.
+    """
     repair = damage.repair
     if repair is None or not (repair.stages or repair.each_stage):
         lack = "has no repair section" if repair is None else "its repair section has no stages"
@@ -49,18 +52,22 @@ def crews(substrate: Substrate, damage: Damage) -> tuple[Crew, Crew]:
     switches, links, _ = damage.efforts(substrate)
     if not any(stage.links for stage in (*repair.stages, repair.each_stage) if stage):
         links = {link: effort for link, effort in links.items() if not effort}
-    return _crew(repair, "switches", switches), _crew(repair, "links", links)
+    paid = _paid(repair, "switches", switches), _paid(repair, "links", links)
+    last_stage = max(map(len, paid))
+    return _crew(switches, paid[0], last_stage), _crew(links, paid[1], last_stage), last_stage
 
 
-def _crew(repair: Repair, kind: str, efforts: Mapping[int, float]) -> Crew:
+def _crew(efforts: Mapping[int, float], paid: list[float], last_stage: int) -> Crew:
+    if paid[-1] < (needed := math.fsum(efforts.values())):
+        paid = [*paid, *paid[-1:] * (last_stage - len(paid)), needed + SLACK]
+    return Crew(efforts, paid)
+
+
+def _paid(repair: Repair, kind: str, efforts: Mapping[int, float]) -> list[float]:
+    """The effort that has arrived by each stage, until it is enough or no more comes."""
     needed = math.fsum(efforts.values())
     if repair.each_stage:
         each = getattr(repair.each_stage, kind)
-        if needed > SLACK and not each:
-            raise InputError(
-                f"damage: repair.each_stage: gives no effort to {kind}, so the failed ones would "
-                f'never be repaired; add "{kind}: 1"'
-            )
         count = needed / each if each else 1
         if count > _MOST_STAGES:
             raise InputError(
@@ -70,10 +77,10 @@ def _crew(repair: Repair, kind: str, efforts: Mapping[int, float]) -> Crew:
         arrived = [each * stage for stage in range(1, math.ceil(count) + 2)]
     else:
         arrived = list(accumulate(getattr(stage, kind) for stage in repair.stages))
-    paid = [effort + SLACK for effort in arrived]
-    if paid[-1] < needed:
+    if needed > SLACK and not arrived[-1]:
         raise InputError(
-            f"damage: repair.stages: the failed {kind} take an effort of {plain(needed)}, but "
-            f"only {plain(arrived[-1])} arrives; add stages, or use each_stage"
+            f"damage: repair.{'each_stage' if repair.each_stage else 'stages'}: gives no effort to "
+            f'{kind}, so the failed ones would never be repaired; add "{kind}: 1"'
         )
-    return Crew(efforts, paid[: bisect_left(paid, needed) + 1])
+    paid = [effort + SLACK for effort in arrived]
+    return paid[: bisect_left(paid, min(needed, paid[-1])) + 1]

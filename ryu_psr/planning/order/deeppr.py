@@ -13,7 +13,7 @@ from random import Random
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ryu_psr.model.order import Episode
 from ryu_psr.model.result import plain
@@ -83,7 +83,7 @@ class _Replay:
             np.zeros((_REMEMBERED, size), bool),  # the actions that it allows
         )
 
-    def add(self, *experience: object) -> None:
+    def add(self, *experience: ArrayLike) -> None:
         for column, value in zip(self._columns, experience, strict=True):
             column[self.count % _REMEMBERED] = value
         self.count += 1
@@ -111,20 +111,24 @@ class _Agent:
         """Try one order, and learn after each of its repairs."""
         problem, walk, left = self._problem, Walk(self._problem), np.ones(self._size, bool)
         scale, working = sum(problem.utilities) or 1, 0.0
-        while walk.frontier:
+        while walk.frontier and walk.stage <= problem.last_stage:
             place = self._chooser(exploration)(walk)
             before, stage = left.copy(), walk.stage if walk.sequence else 0
             walk.join(place)
-            left[place], gain = False, problem.utilities[place] / scale
-            discount = _DISCOUNT ** (walk.stage - stage)
+            left[place], paid_for = False, walk.stage <= problem.last_stage
+            gain = paid_for * problem.utilities[place] / scale
+            discount = _DISCOUNT ** (min(walk.stage, problem.last_stage) - stage)
             # What worked before earns in each stage that passed, and the new switch in the last.
             reward = working * (1 - discount) / (1 - _DISCOUNT) + gain * discount / _DISCOUNT
             working += gain
             allowed = np.zeros(self._size, bool)
             allowed[list(walk.frontier)] = True
-            self._replay.add(before, place, reward, discount * bool(walk.frontier), left, allowed)
+            goes_on = paid_for and bool(walk.frontier)
+            self._replay.add(before, place, reward, discount * goes_on, left, allowed)
             if self._replay.count >= _BATCH and not self._run.expired:
                 self._learn()
+        while walk.frontier:  # what no effort pays for
+            walk.join(best_ratio(walk))
         return walk.sequence
 
     def recite(self) -> list[int]:

@@ -51,6 +51,7 @@ def find_order(
     optimal = bound <= utility + problem.least_gain
     return Order(
         substrate=substrate,
+        damage=damage,
         steps=steps,
         utility=plain(utility),
         episodes=outcome.episodes,

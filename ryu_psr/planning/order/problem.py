@@ -44,8 +44,7 @@ class Problem:
                 'network: has no orchestrator; give at least one switch "orchestrator: true"'
             )
         self.substrate, self.damage = substrate, damage
-        self.switch_crew, self.link_crew = crews(substrate, damage)
-        self.last_stage = max(len(self.switch_crew.paid), len(self.link_crew.paid))
+        self.switch_crew, self.link_crew, self.last_stage = crews(substrate, damage)
         self.switches: list[int | None] = [None]  # None for an island
         self.ways: list[dict[int, Way]] = [{}]
         self._connect(self._explore())

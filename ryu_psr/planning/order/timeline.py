@@ -24,13 +24,13 @@ def timeline(problem: Problem, sequence: Sequence[int]) -> tuple[Step, ...]:
 
 def _shifts(problem: Problem, crew: Crew, first: Iterable[int | None]) -> list[list[int]]:
     """What `crew` finishes in each stage from 1 on. What joins nothing comes after `first`."""
-    shifts: list[list[int]] = [[] for _ in range(problem.last_stage)]
+    shifts: list[list[int]] = [[] for _ in range(problem.last_stage + 1)]
     elements = [each for each in dict.fromkeys([*first, *crew.efforts]) if each is not None]
     for element, stage in zip(
         elements, crew.stages(crew.efforts[e] for e in elements), strict=True
     ):
         shifts[stage - 1].append(element)
-    return shifts
+    return shifts[:-1]  # the last has what no effort pays for
 
 
 class _Reach:

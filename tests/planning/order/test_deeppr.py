@@ -36,6 +36,14 @@ def test_links_islands_and_no_time():
     assert len(checked(*case, method="deeppr", time_limit=1e-9).episodes) == 1
 
 
+def test_it_learns_that_the_effort_ends_before_the_bait():
+    require_torch()
+    links, efforts = [(0, 1), (0, 2), (2, 3), (0, 4)], {1: 1, 2: 2, 3: 1, 4: 1}
+    case = ruin(links, [0, 2, 1, 60, 1], efforts, stages=[(1,), (1,)])
+    result = checked(*case, method="deeppr", episodes=100)
+    assert (result.order, result.utility, result.episodes[-1].learnt) == (["s1", "s4"], 5, 5)
+
+
 def test_without_pytorch_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(InputError, match=r"needs PyTorch: run pip install '\.\[deeppr\]'"):

@@ -24,7 +24,7 @@ UNTRAINED = ("fast", "exact", "ratio", "random")
 @given(ruins())
 def test_against_brute_force(case):
     results = {method: checked(*case, method=method) for method in UNTRAINED}
-    best = best_utility(*case, [k for step in results["exact"].steps for k in step.links])
+    best = best_utility(*case)
     assert results["exact"].optimal
     for result in results.values():
         assert result.utility - 1e-6 <= best <= result.bound + 1e-6
@@ -68,6 +68,23 @@ def test_unused_effort_carries_over_and_the_last_repair_ends_the_count():
     assert result.utility == 5
 
 
+@pytest.mark.parametrize("method", ["fast", "exact"])
+def test_effort_that_runs_out_goes_where_it_earns_most(method):
+    """With a fifth stage, the way through s2 to s3 would be worth more."""
+    links, efforts = [(0, 1), (0, 2), (2, 3)], {1: 2, 2: 3, 3: 2}
+    case = ruin(links, [0, 2, 1, 90], efforts, stages=[(1,)] * 4 + [(0,)])
+    result = checked(*case, method=method)
+    assert (result.order, result.utility, result.optimal) == (["s1"], 6, True)
+    assert result.unrepaired == {"switches": ["s2", "s3"], "links": []}
+    longer = checked(*ruin(links, [0, 2, 1, 90], efforts, stages=[(1,)] * 5), method=method)
+    assert (longer.order, longer.utility) == (["s2", "s3"], 93)
+
+
+def test_a_tie_in_ratio_goes_to_the_switch_listed_first():
+    case = ruin([(0, 3), (0, 1), (1, 2)], [1] * 4, dict.fromkeys((1, 2, 3), 1))
+    assert checked(*case, method="ratio").order == ["s1", "s2", "s3"]
+
+
 def test_links_have_a_crew_of_their_own():
     case = ruin([*LINE, (0, 3)], [0, 1, 1, 9], dict.fromkeys((1, 2, 3), 1), cut={0: 3, 3: 2})
     result = checked(*case)
@@ -82,6 +99,7 @@ def test_a_link_that_gets_no_effort_cuts_off_what_lies_behind_it():
     result = checked(*ruin(LINE, [1] * 4, {1: 1, 2: 1, 3: 1}, cut={1: 1}, each_stage=(1, 0)))
     assert (result.order, result.cut_off) == (["s1", "s2", "s3"], ["s2", "s3"])
     assert (result.utility, result.optimal) == (3, True)
+    assert result.unrepaired == {"switches": [], "links": [["s1", "s2"]]}
 
 
 @pytest.mark.parametrize("method", UNTRAINED)
@@ -135,8 +153,7 @@ NETWORK, DAMAGE = ruin(LINE, [1] * 4, {1: 2, 2: 3})
         ((NETWORK, replace(DAMAGE, repair=Repair())), {}, "has no stages"),
         ((NETWORK, replace(DAMAGE, repair=replace(DAMAGE.repair, partial=True))), {}, "partial"),
         (ruin(LINE, [1] * 4, {1: 1}, each_stage=(0, 1)), {}, "gives no effort to switches"),
-        (ruin(LINE, [1] * 4, {1: 5}, stages=[(1,), (2,)]), {}, "switches take .* 5, but only 3"),
-        (ruin(LINE, [1] * 4, {}, cut={0: 2}, stages=[(0, 1)]), {}, "links take .* 2, but only 1"),
+        (ruin(LINE, [1] * 4, {1: 5}, stages=[(0, 1)]), {}, "stages: gives no effort to switches"),
         (ruin(LINE, [1] * 4, {1: 1e9}), {}, "over 100,000 stages"),
         ((NETWORK, DAMAGE), {"method": "x"}, "fast, exact, ratio, random, deeppr"),
         ((NETWORK, DAMAGE), {"episodes": 5}, "episodes: applies only to the method deeppr"),
