@@ -78,7 +78,7 @@ class SliceController(App):  # type: ignore[misc]
 
 def _warn_if_exposed() -> None:
     host = options.ofp_listen_host
-    if "/" in host or guard.is_loopback(host):
+    if guard.is_loopback(host):
         return
     if not (options.ctl_privkey and options.ctl_cert):
         log.warning(

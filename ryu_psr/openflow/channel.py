@@ -11,7 +11,6 @@ from ryu_psr.openflow.encoding import HEADER
 from ryu_psr.openflow.framework import ofp
 
 _ANSWERS = ofp.OFPT_MULTIPART_REPLY, ofp.OFPT_ERROR
-_CLOGGED = 1 << 20  # bytes that wait for a switch, beyond which its echo requests go unanswered
 
 
 class Channel:
@@ -46,7 +45,7 @@ class Channel:
         """Raises struct.error, ValueError or LookupError if the message is malformed."""
         if kind == ofp.OFPT_ECHO_REQUEST:
             connection = self.connection
-            if connection.backlog < _CLOGGED:
+            if not connection.clogged:
                 connection.outbox += message[:1] + bytes([ofp.OFPT_ECHO_REPLY]) + message[2:]
         elif xid in self._reading and kind in _ANSWERS:
             return self._read(kind, xid, message)

@@ -6,14 +6,14 @@ than all the rest of the controller, so it is left only the handshake and the ot
 
 import socket
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import Any
 
 from ryu_psr.openflow.encoding import HEADER
-from ryu_psr.openflow.framework import controller, handler, ofp_event, ofproto_parser
+from ryu_psr.openflow.framework import controller, handler, ofp, ofp_event, ofproto_parser
 from ryu_psr.openflow.tls import TlsSocket
 
 _CHUNK = 1 << 16
+_CLOGGED = 1 << 20
 
 
 class Connection(controller.Datapath):  # type: ignore[misc]
@@ -28,7 +28,7 @@ class Connection(controller.Datapath):  # type: ignore[misc]
         address: Any,
         defer: Callable[["Connection", Callable[[], None]], None],
     ) -> None:
-        self.outbox = bytearray()
+        self.outbox = bytearray(HEADER.pack(ofp.OFP_VERSION, ofp.OFPT_HELLO, HEADER.size, 0))
         self.ending = False  # whether it is to be closed once all is sent
         self._defer = defer
         self._tls = stream if isinstance(stream, TlsSocket) else None
@@ -42,6 +42,11 @@ class Connection(controller.Datapath):  # type: ignore[misc]
     @property
     def backlog(self) -> int:
         return len(self._records)
+
+    @property
+    def clogged(self) -> bool:
+        """Whether so much is unsent that it should get no more answers."""
+        return self.backlog > _CLOGGED
 
     def send(self, buf: bytes, close_socket: bool = False) -> bool:
         """The framework's way to write, from any thread."""
@@ -88,14 +93,16 @@ class Connection(controller.Datapath):  # type: ignore[misc]
                 method(event)
 
     def flush(self) -> bool:
-        """Write what the socket has room for, and return whether that was all. Raises OSError."""
+        """Write what the socket has room for, and return whether it had any. Raises OSError."""
         if self._tls and self.outbox:
             self._records += self._tls.encrypt(self.outbox)
             self.outbox.clear()
-        if self._records:
-            with suppress(BlockingIOError):
+        try:
+            if self._records:
                 del self._records[: self._plain.send(self._records)]
-        return not self._records
+        except BlockingIOError:
+            return False
+        return True
 
     def hang_up(self) -> None:
         self.is_active = False

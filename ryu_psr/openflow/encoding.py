@@ -24,8 +24,9 @@ from ryu_psr.openflow.framework import ofp
 COOKIE = int.from_bytes(b"ryu-psr\0")
 """Marks our flows, so that others' are left alone."""
 
+REPORTED_BYTES = 128
+
 _DOT1Q = 0x8100
-_REPORTED_BYTES = 128
 _ANYWHERE = ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY
 
 HEADER = Struct(ofp.OFP_HEADER_PACK_STR)
@@ -124,7 +125,9 @@ def _named(rule: Group | Meter, command: int) -> Message:
     """Groups and meters number their commands alike."""
     deleting = command == ofp.OFPGC_DELETE
     if isinstance(rule, Meter):
-        flags = ofp.OFPMF_BURST | (ofp.OFPMF_PKTPS if rule.packets else ofp.OFPMF_KBPS)
+        # Open vSwitch counts a meter's bytes unasked, but OpenFlow does not promise that.
+        flags = ofp.OFPMF_PKTPS if rule.packets else ofp.OFPMF_KBPS | ofp.OFPMF_STATS
+        flags |= ofp.OFPMF_BURST
         band = b"" if deleting else _BAND.pack(ofp.OFPMBT_DROP, _BAND.size, rule.rate, rule.burst)
         return ofp.OFPT_METER_MOD, _METER_MOD.pack(command, flags, rule.number) + band, rule
     body = _GROUP_MOD.pack(command, ofp.OFPGT_FF if rule.watch else ofp.OFPGT_ALL, rule.number)
@@ -187,7 +190,7 @@ def _action(action: Action) -> bytes:
     kind, value = action
     match kind:
         case "output":
-            reported = _REPORTED_BYTES if value == CONTROLLER else 0
+            reported = REPORTED_BYTES if value == CONTROLLER else 0
             return _OUTPUT.pack(ofp.OFPAT_OUTPUT, _OUTPUT.size, value, reported)
         case "group":
             return _WITH_WORD.pack(ofp.OFPAT_GROUP, 8, value)

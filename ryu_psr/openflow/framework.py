@@ -26,7 +26,6 @@ ofproto_parser = _part("ofproto.ofproto_parser")
 parser = _part("ofproto.ofproto_v1_3_parser")
 
 App: Any = app_manager.RyuApp if NAME == "ryu" else app_manager.OSKenApp
-EventBase: Any = _part("controller.event").EventBase
 
 on: Callable[[Any, list[str]], Callable[[_Handler], _Handler]] = handler.set_ev_cls
 """Decorates the method that takes these events from switches in these states."""

@@ -13,8 +13,9 @@ from typing import Any, NoReturn
 
 from ryu_psr.model import InputError
 from ryu_psr.openflow import parsing, tls
-from ryu_psr.openflow.framework import controller, hub, options
-from ryu_psr.openflow.logs import host_of, warn_dropped, warn_sparingly
+from ryu_psr.openflow.encoding import REPORTED_BYTES
+from ryu_psr.openflow.framework import controller, hub, ofp, options, parser
+from ryu_psr.openflow.logs import warn_dropped, warn_sparingly
 
 _USUAL_PORTS = 6653, 6633
 _PAUSE_SECONDS = 0.1
@@ -29,9 +30,8 @@ def install() -> None:
     port = options.ofp_ssl_listen_port if secure else options.ofp_tcp_listen_port
     if not port and (options.ofp_ssl_listen_port or options.ofp_tcp_listen_port):
         raise InputError(f"give --ofp-{'ssl' if secure else 'tcp'}-listen-port too, or neither")
-    if "/" not in options.ofp_listen_host:
-        for number in [port] if port else _USUAL_PORTS:
-            _listen(options.ofp_listen_host, number).close()
+    for number in [port] if port else _USUAL_PORTS:
+        _listen(options.ofp_listen_host, number).close()
     controller.StreamServer = _Listener
     controller.LOG.addFilter(lambda record: not record.msg.startswith("Error in the datapath"))
     parsing.install()
@@ -42,6 +42,8 @@ def hand_over(adopt: Adopt) -> None:
 
     def serve_dialled(connection: socket.socket, address: Any) -> None:
         datapath = adopt(connection, address)
+        # Open vSwitch reports no frame and no port to one who dials it, until this length is set.
+        datapath.send_msg(parser.OFPSetConfig(datapath, ofp.OFPC_FRAG_NORMAL, REPORTED_BYTES))
         while datapath.is_active:  # the framework dials again when this returns
             time.sleep(_PAUSE_SECONDS)
 
@@ -84,7 +86,7 @@ class _Listener:
                 seconds, context = options.socket_timeout, self._context
                 connection = tls.TlsSocket(plain, context, seconds) if context else plain
             except OSError as error:
-                warn_sparingly(f"no TLS connection with {host_of(address)}: {tls.cause(error)}")
+                warn_sparingly(f"no TLS connection with {address[0]}: {tls.cause(error)}")
                 return
             try:
                 self._handle(connection, address)
@@ -98,8 +100,6 @@ class _Listener:
 def _listen(host: str, port: int) -> socket.socket:
     address, family = (host, port), socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        if "/" in host:
-            return socket.create_server(host, family=socket.AF_UNIX)
         return socket.create_server(
             address, family=family, backlog=socket.SOMAXCONN, dualstack_ipv6=host == "::"
         )

@@ -33,15 +33,11 @@ def warn_sparingly(text: str) -> None:
 
 
 def warn_dropped(address: Any, error: Exception) -> None:
-    warn_sparingly(f"dropped the connection from {host_of(address)}: {cause(error)}")
+    warn_sparingly(f"dropped the connection from {address[0]}: {cause(error)}")
 
 
 def warn_malformed(address: Any) -> None:
-    warn_sparingly(f"ignoring malformed OpenFlow messages from {host_of(address)}")
-
-
-def host_of(address: Any) -> str:
-    return str(address[0]) if address else "a local socket"
+    warn_sparingly(f"ignoring malformed OpenFlow messages from {address[0]}")
 
 
 def _worth_reading(record: logging.LogRecord) -> bool:

@@ -48,10 +48,12 @@ class Loop:
         due = time.monotonic()
         while True:
             self.read(due - time.monotonic())
+            if time.monotonic() > due + _TICK_SECONDS:
+                self.read(0)  # more came meanwhile, and a wait that spans a SIGSTOP finds nothing
             if (now := time.monotonic()) >= due:
                 due = now + _TICK_SECONDS
-                _attempt(tick, now)
-            _attempt(step, now)
+                attempt(tick, now)
+            attempt(step, now)
 
     def read(self, seconds: float) -> None:
         """Wait that long at most for something to be ready, and attend to all that is."""
@@ -59,16 +61,17 @@ class Loop:
         now = time.monotonic()
         for descriptor, _ in ready:
             if action := self._watched.get(descriptor):
-                _attempt(action, now)
+                attempt(action, now)
 
     def _take_posts(self, now: float) -> None:
         os.eventfd_read(self._bell)
         for _ in range(len(self._posted)):
-            _attempt(self._posted.popleft(), now)
+            attempt(self._posted.popleft(), now)
 
 
-def _attempt(action: Action, now: float) -> None:
+def attempt(action: Callable[..., object], *arguments: object) -> None:
+    """A fault in one action must not cost the others their turn."""
     try:
-        action(now)
+        action(*arguments)
     except Exception:
         log.exception("an internal error; going on")

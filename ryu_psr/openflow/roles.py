@@ -12,6 +12,8 @@ log = logging.getLogger("ryu_psr")
 
 _NO_GENERATION = 2**64 - 1
 _QUIET_SECONDS = 1
+_STALE = ofp.OFPET_ROLE_REQUEST_FAILED, ofp.OFPRRFC_STALE
+_IS_SLAVE = ofp.OFPET_BAD_REQUEST, ofp.OFPBRC_IS_SLAVE
 
 
 class SharedChannel(Channel):
@@ -83,7 +85,3 @@ class SharedChannel(Channel):
             self.announced = True
             return messages.Offered(self.connection.id, generation)
         return None
-
-
-_STALE = ofp.OFPET_ROLE_REQUEST_FAILED, ofp.OFPRRFC_STALE
-_IS_SLAVE = ofp.OFPET_BAD_REQUEST, ofp.OFPBRC_IS_SLAVE

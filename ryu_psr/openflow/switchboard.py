@@ -2,7 +2,6 @@
 
 import logging
 import socket
-import struct
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,7 +11,7 @@ from ryu_psr.openflow.channel import Channel
 from ryu_psr.openflow.connection import Connection
 from ryu_psr.openflow.framework import handler, ofp
 from ryu_psr.openflow.logs import warn_dropped, warn_malformed
-from ryu_psr.openflow.loop import Loop
+from ryu_psr.openflow.loop import Loop, attempt
 from ryu_psr.openflow.roles import SharedChannel
 from ryu_psr.openflow.tls import TlsSocket
 
@@ -34,7 +33,7 @@ class Switchboard:
         self._by_dpid: dict[int, Channel] = {}
         self._contested: set[int] = set()
         self._unsent: dict[Channel, None] = {}
-        self._blocked: set[Channel] = set()
+        self._blocked: dict[Channel, float] = {}  # and when it last took some bytes
         self._sweep_at = 0.0
 
     def adopt(self, stream: socket.socket | TlsSocket, address: Any) -> Connection:
@@ -44,13 +43,14 @@ class Switchboard:
         return connection
 
     def sweep(self, now: float) -> None:
-        """Drop the connections that have long been silent, or that another app has closed."""
+        """Drop the connections that are long silent or unread, or that another app has closed."""
         if now < self._sweep_at:
             return
         self._sweep_at = now + _SWEEP_SECONDS
         for connection, channel in list(self._channels.items()):
             dead = connection.state == handler.DEAD_DISPATCHER
-            if dead or _silent(channel, now, channel.patience):
+            deaf = now > self._blocked.get(channel, now) + channel.patience
+            if dead or deaf or _silent(channel, now, channel.patience):
                 self._drop(channel, now)
             elif channel.keep_alive(now):
                 self._unsent[channel] = None
@@ -68,7 +68,6 @@ class Switchboard:
     def _greet(self, connection: Connection, now: float) -> None:
         channel = self._channels[connection] = self._kind(connection, now)
         self._loop.watch(connection.descriptor, partial(self._attend, channel))
-        connection.send_msg(connection.ofproto_parser.OFPHello(connection))
         self._attend(channel, now)  # the end of a TLS handshake may have brought more with it
 
     def _defer(self, connection: Connection, write: Callable[[], None]) -> None:
@@ -93,14 +92,12 @@ class Switchboard:
                 self._shake_hands(channel, message, now)
                 continue
             try:
-                event = channel.receive(kind, xid, message)
+                if event := channel.receive(kind, xid, message):
+                    attempt(self._core.handle, event, now)
                 if self._company and kind != ofp.OFPT_ECHO_REQUEST:  # that one is answered
                     connection.dispatch(message)
-            except (struct.error, ValueError, LookupError):
+            except Exception:  # our decoders and the framework's handlers raise many kinds
                 warn_malformed(connection.address)
-                continue
-            if event:
-                self._core.handle(event, now)
         if connection.outbox or connection.ending or channel in self._blocked:
             self._unsent[channel] = None
 
@@ -109,6 +106,8 @@ class Switchboard:
         if not connection.is_active:
             return
         try:
+            if connection.clogged:
+                raise OSError("it reads none of the answers")
             connection.dispatch(message)
         except Exception as error:  # the framework's handlers trust what a switch says
             warn_dropped(connection.address, error)
@@ -121,14 +120,17 @@ class Switchboard:
         if not connection.is_active:
             return
         try:
-            done = connection.flush()
+            moved = connection.flush()
         except OSError:
-            done = connection.ending = True
-        if done and connection.ending:
             self._drop(channel, now)
-        elif done == (channel in self._blocked):
-            self._blocked ^= {channel}
-            self._loop.await_room(connection.descriptor, not done)
+            return
+        since, blocked = self._blocked.pop(channel, None), connection.backlog > 0
+        if blocked:
+            self._blocked[channel] = now if moved or since is None else since
+        if connection.ending and not blocked:
+            self._drop(channel, now)
+        elif blocked == (since is None):
+            self._loop.await_room(connection.descriptor, blocked)
 
     def _admit(self, channel: Channel, now: float) -> None:
         dpid = channel.connection.id
@@ -158,7 +160,7 @@ class Switchboard:
     def _drop(self, channel: Channel, now: float) -> None:
         connection, dpid = channel.connection, channel.connection.id
         del self._channels[connection]
-        self._blocked.discard(channel)
+        self._blocked.pop(channel, None)
         self._loop.forget(connection.descriptor)
         connection.hang_up()
         if self._by_dpid.get(dpid) is channel:

@@ -8,11 +8,9 @@ from ryu_psr import Lab
 from ryu_psr.lab.controller import Controller
 from ryu_psr.lab.system import run
 from tests.e2e.wire import Wire
-from tests.lab.programs import ROOT
+from tests.openflow.running import NETWORK, running
 
 pytestmark = pytest.mark.lab
-
-NETWORK = ROOT / "mininet_scripts/network.yaml"
 
 
 def test_a_switch_that_reconnects_is_read_and_not_rewritten():
@@ -36,6 +34,18 @@ def test_a_switch_that_reconnects_is_read_and_not_rewritten():
             lab.settle()
         assert (stream.lost, youngest() > age) == (0, True)
         assert not [line for line in lab.log() if " failed" in line or "ERROR" in line]
+
+
+def test_a_switch_that_is_dialled_carries_slices_too():
+    dialling = "--ofp-switch-address-list", "127.0.0.1:7002"
+    with Lab(NETWORK, controller=False) as lab:
+        run("ovs-vsctl", "set-controller", "s1", "ptcp:7002:127.0.0.1")
+        for switch in "s2", "s3", "s4", "s5":
+            run("ovs-vsctl", "set-controller", switch, "tcp:127.0.0.1:6653")
+        with running("os-ken", flags=dialling):
+            assert lab.reaches("alarms", "sensor", "desk", timeout=20)
+            lab.cut("s1", "s3")
+            assert lab.reaches("alarms", "sensor", "desk", timeout=20)
 
 
 def test_hosts_that_relay_or_mangle_probes_make_no_link(tmp_path):

@@ -1,6 +1,5 @@
 """Three instances and a real etcd, under real traffic."""
 
-import os
 import re
 from contextlib import ExitStack, contextmanager
 
@@ -11,11 +10,11 @@ from ryu_psr.lab.cluster import Cluster
 from ryu_psr.lab.controller import Api
 from ryu_psr.lab.system import LabError, run
 from ryu_psr.model import Settings
-from tests.lab.programs import ROOT, succeeds
+from tests.lab.programs import succeeds
+from tests.openflow.running import NETWORK, python_of
 
 pytestmark = pytest.mark.lab
 
-NETWORK = ROOT / "mininet_scripts/network.yaml"
 SITES = ["s1", "s3", "s5"]
 ALARMS, VIDEO = ("alarms", "sensor", "desk"), ("video", "cache", "viewer")
 
@@ -165,10 +164,7 @@ def test_a_planner_that_wakes_just_after_the_election_takes_no_switch_with_it():
 
 
 def test_a_cluster_runs_under_real_ryu():
-    python = ROOT / ".venv-ryu/bin/python"
-    if not python.exists():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("`make test` installs Ryu for this")
-    with running(python=python) as (lab, cluster):
+    with running(python=python_of("ryu")) as (lab, cluster):
         lab.kill_controller()
         lab.cut("s1", "s3")
         at_home(lab, cluster, ["s3", "s5"])

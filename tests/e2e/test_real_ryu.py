@@ -1,6 +1,5 @@
 """The same app under Ryu 4.34 and eventlet."""
 
-import os
 import signal
 from pathlib import Path
 
@@ -8,19 +7,14 @@ import pytest
 
 from ryu_psr import Lab
 from ryu_psr.lab.controller import Controller
-from tests.lab.programs import ROOT
+from tests.openflow.running import NETWORK, python_of
 
 pytestmark = pytest.mark.lab
-
-NETWORK = ROOT / "mininet_scripts/network.yaml"
-PYTHON = ROOT / ".venv-ryu/bin/python"
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_ryu_heals_a_cut_link_and_a_dead_switch(stop):
-    if not PYTHON.exists():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("`make test` installs Ryu for this")
-    controller = Controller(NETWORK, python=PYTHON)
+    controller = Controller(NETWORK, python=python_of("ryu"))
     with Lab(NETWORK, controller=controller) as lab:
         assert "loading app ryu.controller.ofp_handler" in "\n".join(lab.log())
         assert "greenlet" in Path(f"/proc/{controller.process.pid}/maps").read_text()

@@ -10,7 +10,7 @@ from os_ken.ofproto import ofproto_v1_3 as ofp
 
 from ryu_psr import Lab
 from ryu_psr.lab.system import poll, run
-from tests.openflow.fake_switch import CONTROLLER, FakeSwitch
+from tests.openflow.fake_switch import CONTROLLER, FakeSwitch, message
 from tests.openflow.running import (
     NETWORK,
     connected,
@@ -104,6 +104,14 @@ def test_bad_and_silent_clients_are_dropped_and_the_listener_goes_on(framework, 
         assert poll(lambda: footprint(controller).threads <= idle.threads, timeout=10)
         assert poll(lambda: footprint(controller).descriptors <= idle.descriptors, timeout=10)
         assert logged(controller, "did not return a certificate")
+
+
+@under_both
+def test_messages_longer_than_a_record_pass_both_ways(framework, keys):
+    with running(framework, flags=flags(keys)), FakeSwitch(1) as switch:
+        assert switch.connect(tls=client(keys, "switch")).answer_until(ofp.OFPT_BARRIER_REQUEST)
+        switch.send(message(ofp.OFPT_ECHO_REQUEST, bytes(60_000)) * 15)
+        assert all(switch.answer_until(ofp.OFPT_ECHO_REPLY) for _ in range(15))
 
 
 def test_without_an_authority_any_switch_is_served_and_that_draws_a_warning(keys):

@@ -78,7 +78,7 @@ def test_rules_are_written_as_the_framework_writes_them():
         parser.OFPInstructionGotoTable(3),
     ]
     bucket = parser.OFPBucket(watch_port=4, actions=[parser.OFPActionOutput(4, 0)])
-    flags = ofp.OFPMF_KBPS | ofp.OFPMF_BURST
+    flags = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
     where = {"table_id": 1, "priority": 9, "out_port": ofp.OFPP_ANY, "out_group": ofp.OFPG_ANY}
     theirs = [
         parser.OFPGroupMod(PEER, ofp.OFPGC_ADD, ofp.OFPGT_FF, 3, [bucket]),
