@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from ryu_psr.control.messages import Command, Disconnected, Event, Offered, Release
+from ryu_psr.instances import Post
 from ryu_psr.instances.election import Election, Seat
 from ryu_psr.instances.link import SILENCE, Hello, Link, Refusal, Reply, Request
 
@@ -24,9 +25,7 @@ _RETRY = 0.1
 class Follower:
     """`offers` has the switches that are connected here. `ask` is for other threads."""
 
-    def __init__(
-        self, site: str, election: Election, post: Callable[[Callable[[float], None]], None]
-    ) -> None:
+    def __init__(self, site: str, election: Election, post: Post) -> None:
         self.link: Link | None = None
         self.offers: dict[int, Offered] = {}
         self.trouble = "no planner is elected"
@@ -39,7 +38,7 @@ class Follower:
         self._asked: dict[int, Future[Reply | None]] = {}
 
     def start(self, is_ours: Callable[[Seat], bool]) -> None:
-        threading.Thread(target=self._dial, args=(is_ours,), name="follower", daemon=True).start()
+        threading.Thread(target=self._watch, args=(is_ours,), name="follower", daemon=True).start()
 
     def handle(self, event: Event) -> None:
         if isinstance(event, Offered):
@@ -84,25 +83,35 @@ class Follower:
         self._post(send)
         return reply.result()
 
-    def _dial(self, is_ours: Callable[[Seat], bool]) -> None:
-        served = None
+    def _watch(self, is_ours: Callable[[Seat], bool]) -> None:
+        """Each planner gets its own thread, so that none waits behind one that does not answer."""
+        dialled = None
         while True:
             seat = self._election.planner
             if seat is None:
                 self.trouble = "no planner is elected"
-            elif not is_ours(seat):
-                try:
+            elif seat != dialled:
+                dialled = seat
+                if not is_ours(seat):
+                    threading.Thread(target=self._dial, args=(seat,), daemon=True).start()
+            time.sleep(_RETRY)
+
+    def _dial(self, seat: Seat) -> None:
+        served = False
+        while (planner := self._election.planner) in (seat, None):
+            try:
+                if planner:
                     connection = socket.create_connection((seat.host, seat.port), SILENCE)
                     link = Link(connection, bytes.fromhex(seat.secret), planner=False)
-                except OSError as error:
+                    served = True
+                    self._serve(link, seat)
+            except OSError as error:
+                if self._election.planner == seat:
                     cause = error.strerror or error
                     self.trouble = f"cannot reach the planner at {seat.host}:{seat.port}: {cause}"
                     # Only a planner that was there and now refuses has died. Else it is a firewall.
-                    if isinstance(error, ConnectionRefusedError) and seat == served:
+                    if isinstance(error, ConnectionRefusedError) and served:
                         self._election.found_dead(seat)
-                else:
-                    served, self.trouble = seat, "lost the planner; a request under way may stand"
-                    self._serve(link, seat)
             time.sleep(_RETRY)
 
     def _serve(self, link: Link, seat: Seat) -> None:
@@ -115,6 +124,7 @@ class Follower:
             else:
                 self._post(partial(self._receive, link, seat, items))
 
+        self.trouble = "lost the planner; a request under way may stand"
         link.send([Hello(self._site, self._election.error)])
         link.run(deliver)
         self._post(lambda _: self.drop(link))

@@ -13,6 +13,7 @@ from typing import Any
 
 from ryu_psr.control.messages import Command, Event
 from ryu_psr.files import load_network
+from ryu_psr.instances import Post
 from ryu_psr.instances.election import Election, Seat
 from ryu_psr.instances.follower import Follower
 from ryu_psr.instances.front import create_front
@@ -42,7 +43,7 @@ class Member:
         token: str | None,
         site: str,
         peer: tuple[str, int] | None,
-        post: Callable[[Callable[[float], None]], None],
+        post: Post,
     ) -> None:
         self._network, self._path, self._site, self._post = network, path, site, post
         self._gateway = partial(Gateway, location, network.settings.etcd)

@@ -1,6 +1,7 @@
 """Three instances and a real etcd, under real traffic."""
 
-import re
+import csv
+import itertools
 from contextlib import ExitStack, contextmanager
 
 import pytest
@@ -16,6 +17,7 @@ from tests.openflow.running import NETWORK, python_of
 pytestmark = pytest.mark.lab
 
 SITES = ["s1", "s3", "s5"]
+INTERVALS = itertools.count(5001)
 ALARMS, VIDEO = ("alarms", "sensor", "desk"), ("video", "cache", "viewer")
 
 
@@ -28,18 +30,25 @@ def running(**options):
     assert not [line for line in lab.log() if "Traceback" in line], "\n".join(lab.log())
 
 
+def rows(table, columns):
+    form = "--format=csv", "--data=bare", "--no-headings", f"--columns={columns}"
+    return csv.reader(run("ovs-vsctl", *form, "list", table).splitlines())
+
+
 def switches_say():
     """The site that each switch obeys, by Open vSwitch's own account."""
-    masters = {}
-    for switch in run("ovs-vsctl", "list-br").split():
-        ids = re.findall(r"[-\w]{36}", run("ovs-vsctl", "get", "Bridge", switch, "controller"))
-        for row in ids:
-            role, target, up = run(
-                "ovs-vsctl", "get", "Controller", row, "role", "target", "is_connected"
-            ).split()
-            if role != "slave" and up == "true":
-                masters.setdefault(switch, []).append(SITES[int(target.strip('"')[-4:]) - 6653])
-    return masters
+    # It writes the roles down every 5 s, and whenever that interval is changed.
+    interval = f"other_config:stats-update-interval={next(INTERVALS)}"
+    run("ovs-vsctl", "set", "Open_vSwitch", ".", interval)
+    obeyed = {
+        row: SITES[int(target[-4:]) - 6653]
+        for row, role, target, up in rows("Controller", "_uuid,role,target,is_connected")
+        if role != "slave" and up == "true"
+    }
+    return {
+        switch: [obeyed[row] for row in its.split() if row in obeyed]
+        for switch, its in rows("Bridge", "name,controller")
+    }
 
 
 def at_home(lab, cluster, sites):
