@@ -12,7 +12,7 @@ from ryu_psr.control.core import Core
 from ryu_psr.control.deciding import requests
 from ryu_psr.forwarding.overlay import End
 from ryu_psr.forwarding.pipeline import DESTINATION, SOURCE
-from ryu_psr.forwarding.rules import CONTROLLER, Flow
+from ryu_psr.forwarding.rules import CONTROLLER, Flow, Meter
 from tests.switch_model import BROADCAST, Frame, SwitchModel
 
 TICK = 0.02
@@ -72,6 +72,8 @@ class Simulation:
         self.overheard = defaultdict(list)  # probes that left by a port with no cable
         self.installs = []
         self.rates = Counter()  # the Mbit/s that ports claim to send
+        self.offered = lambda dpid, meter: 0  # the Mbit/s that meters claim to be offered
+        self._metered = {}  # when each meter was last counted, and its octets
         self.after_install = lambda: None
         self._queued, self._events = defaultdict(deque), deque()
         for link in self.substrate.links:
@@ -315,6 +317,8 @@ class Simulation:
         elif isinstance(command, messages.CountPorts):
             sent = {n: round(self.rates[dpid, n] * self.now * 125_000) for n in self.ports[dpid]}
             self._tell(messages.PortsCounted(dpid, {n: (0, octets) for n, octets in sent.items()}))
+        elif isinstance(command, messages.CountMeters):
+            self._tell(messages.MetersCounted(dpid, dict(self._count_meters(dpid))))
         elif isinstance(command, messages.Read):
             self._tell(messages.Listed(dpid, list(self.switches[dpid].rules.values()), 0))
         elif isinstance(command, messages.Install):
@@ -327,6 +331,15 @@ class Simulation:
             self.overheard[out].append(command.frame)
         elif self._carries(out):
             assert not self.send(self.peer[out], Frame.parse(command.frame)), "a probe got out"
+
+    def _count_meters(self, dpid):
+        """As in Open vSwitch, a meter that has changed counts from 0."""
+        for meter in self.switches[dpid].rules.values():
+            if isinstance(meter, Meter):
+                then, octets = self._metered.get((dpid, meter), (self.now, 0))
+                octets += round(self.offered(dpid, meter) * (self.now - then) * 125_000)
+                self._metered[dpid, meter] = self.now, octets
+                yield meter.number, octets
 
     def _truth(self):
         alive = set(self.dpids) - self.dead

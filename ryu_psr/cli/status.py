@@ -97,6 +97,12 @@ def _show(report: dict[str, Any]) -> None:
     for name, entry in report["slices"].items():
         if "survives" in entry:
             print_line(f"Slice {name} now survives {counted(entry['survives'], 'link failure')}")
+        for link in entry["links"]:
+            if link.get("borrowed"):
+                print_line(
+                    f"Slice {name} borrows {link['borrowed']:g} Mbit/s "
+                    f"on {'--'.join(link['between'])}"
+                )
     links = {link["name"]: link for link in report["links"]}
     for title, kind in ("Switches", report["switches"]), ("Links", links):
         down = [name for name, part in kind.items() if not part["up"]]

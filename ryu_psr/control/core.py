@@ -21,12 +21,14 @@ from ryu_psr.control.messages import (
     Event,
     FrameIn,
     Listed,
+    MetersCounted,
     PortChanged,
     PortsCounted,
     Refused,
 )
 from ryu_psr.control.programming.audits import Audits
 from ryu_psr.control.programming.dataplane import Dataplane
+from ryu_psr.control.programming.lender import Lender
 from ryu_psr.control.programming.programmer import Programmer
 from ryu_psr.control.scribe import Scribe
 from ryu_psr.control.seeing.diagnosis import Finding
@@ -64,7 +66,7 @@ class Core:
         self.journal = Journal(dataplane.installer.unconfirmed, self.name)
         self._watch = Watch(network, key, lambda end: dataplane.addresses.has_host(end, self._now))
         self._programmer = Programmer(dataplane, self._watch.discovery, None)
-        self._loads = Loads()
+        self._loads, self._lender = Loads(), Lender(dataplane)
         self._wiring: dict[int, Cable] = {}
         self._mute: frozenset[int] = frozenset()
         self._shown = self.state.embedding  # while waiting, that is less than the state's
@@ -104,6 +106,8 @@ class Core:
                 self._connect(event, now)
             case PortsCounted():
                 self._loads.take(event, now)
+            case MetersCounted():
+                self._lender.take(event, now)
             case Listed():
                 self.journal.mended(self.name(dpid), self._audits.take(event))
             case Disconnected():
@@ -131,7 +135,7 @@ class Core:
             self.journal.warn(self._warnings())
         if not watch.diagnosis.settled:
             return [*batches, *probes]
-        counts = self._loads.counts(watch.health.answering, now)
+        counts = *self._loads.counts(watch.health.answering, now), *self._lender.counts(now)
         return [*batches, *probes, *self._audits.reads(now), *counts]
 
     def answer(self, job: Job, answer: Advice | Plan | Sites | None, now: float) -> None:
@@ -172,6 +176,7 @@ class Core:
             warnings=self.journal.warnings,
             counts=dict(self.journal.counts),
             rates=self._loads.rates,
+            loans=self._dataplane.loans,
         )
 
     def _take_sites(self, sites: Sites | None) -> None:
@@ -274,11 +279,23 @@ class Core:
         switches = () if urgent or watch.diagnosis.failing else self._programmer.switches()
         slices: set[str] = set()
         if not watch.waiting:
-            closed = Damage(state.avoid, state.drained.links)
-            slices = self._programmer.slices(state.placed, self._wiring, closed, urgent=urgent)
+            slices = self._program_slices(now, urgent=urgent)
             if not self._programmer.behind and (self.has_file or not watch.unsettled()):
                 self._dataplane.take_over(now)
         self.scribe.note(state, switches, slices)
+
+    def _program_slices(self, now: float, *, urgent: bool) -> set[str]:
+        state, lender = self.state, self._lender
+        recalled = lender.follow(state.embedding, state.mute)
+        if not urgent:
+            lender.lend(now)
+        closed = Damage(state.avoid, state.drained.links)
+        slices = self._programmer.slices(state.placed, self._wiring, closed, urgent=urgent)
+        for name in recalled:
+            self._dataplane.follow_loans(name, vital=True)
+        if not urgent:
+            lender.set_meters()
+        return slices
 
     def _busy(self) -> str | None:
         if reason := self._watch.unsettled():

@@ -7,7 +7,9 @@ from typing import Any
 from ryu_psr.control.deciding.readmission import on_drained
 from ryu_psr.control.deciding.stages import Course
 from ryu_psr.control.deciding.state import State
+from ryu_psr.control.programming.dataplane import Loans
 from ryu_psr.control.seeing.loads import Rates
+from ryu_psr.forwarding.overlay import tunnel_names
 from ryu_psr.model import Embedding, Sites
 from ryu_psr.model.result import plain
 from ryu_psr.model.stage import named
@@ -27,6 +29,7 @@ class Status:
     warnings: Sequence[str]
     counts: Mapping[str, int]
     rates: Rates
+    loans: Loans
     store_error: str | None = None
     cluster: Mapping[str, Any] | None = None
     reload_errors: Sequence[str] = ()
@@ -50,6 +53,10 @@ class Status:
             placement = self.embedding.placements[name]
             if placement.slice.survives and not placement.rejected:
                 entry["survives"] = survives_now(placement, substrate)
+            if placement.slice.elastic:
+                loans = self.loans.get(name, {})
+                for link, tunnel in zip(entry["links"], tunnel_names(placement), strict=True):
+                    link["borrowed"] = plain(loans.get(tunnel, 0))
             if name in self.errors:
                 entry["errors"] = list(self.errors[name])
         for name, reason in self.state.unreadable.items():
@@ -77,6 +84,12 @@ class Status:
                     break
             shown["plan"] = course.plan.to_dict() | {"first_stage": course.plan.terms.first_stage}
         return shown
+
+    def orchestrators(self) -> set[str]:
+        """The file's, and a cluster's sites. With neither, where controllers should stand."""
+        known = {switch.name for switch in self.state.substrate.switches if switch.orchestrator}
+        known.update(self.cluster["instances"] if self.cluster else ())
+        return known or set(self.sites.controllers if self.sites else ())
 
     def drained(self) -> dict[str, Any]:
         requested, switches = self.state.requested, self.state.substrate.switches

@@ -93,6 +93,7 @@ class SliceEntry(Entry):
     weight: Number | None = None
     survives: Count | None = None
     fast_failover: Flag | None = None
+    elastic: Flag | None = None
     connectivity: Connectivity | None = None
     stage_weights: list[Number] = []
     nodes: dict[Name, NodeEntry] = {}

@@ -26,7 +26,10 @@ def build_substrate(entry: SubstrateEntry, place: Place) -> Names:
         entries[name] = base.model_copy(update=switch.given()) if base else switch
     dpids = _dpids(entries, place / "switches")
     switches = tuple(
-        replace(Switch(name, dpids[name], defaults.cpu), **switch.given("dpid"))
+        replace(
+            Switch(name, dpids[name], defaults.cpu, utility_given=switch.utility is not None),
+            **switch.given("dpid"),
+        )
         for name, switch in entries.items()
     )
     for found in switches:

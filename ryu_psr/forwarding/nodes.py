@@ -48,12 +48,12 @@ def add_node(
             if gate.tunnel in tree.tunnels:
                 flooded = Match(CLASSIFY, GENERAL, port, tag, tree.generation)
                 rules.add(dpid, Flow(flooded, (_POP, flood(port, gate.tunnel)), gate.meter_in))
-        meter = add_meter(rules, lease, dpid, (gate.tunnel, name, "out"), gate.bandwidth)
+        meter = add_meter(rules, lease, dpid, (gate.tunnel, name, "out"), gate.rate)
         for in_port in None, *(port for port, _ in gate.exits):
             match = Match(TUNNEL, SPECIFIC if in_port else GENERAL, in_port, metadata=gate.number)
             rules.add(dpid, Flow(match, enter(gate, in_port, _DIRECT), meter, goto=SOURCE))
 
-    widths = [gate.bandwidth for gate in branches]
+    widths = [gate.rate for gate in branches]
     meter = add_meter(rules, lease, dpid, name, max(widths) if widths and all(widths) else 0)
     for in_port in None, *sorted({port for gate in branches for port, _ in gate.exits}):
         match = Match(DESTINATION, GENERAL + (in_port is not None), in_port, metadata=number)

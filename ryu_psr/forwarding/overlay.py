@@ -1,7 +1,6 @@
 """One slice in the switches' terms: dpids, ports, and tunnels between its nodes."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from networkx.utils import UnionFind
@@ -25,6 +24,7 @@ Detours = Callable[[int, int, int, float], Hops | None]
 """A way from one switch to another that keeps off one link, for a bandwidth."""
 
 _GENERATIONS = 3
+_LEAST_RATE = 0.001
 
 
 class Site(NamedTuple):
@@ -52,6 +52,12 @@ class Tunnel(NamedTuple):
     cables: Path
     bandwidth: float
     detours: tuple[tuple[Path, ...], tuple[Path, ...]] = ((), ())
+    loan: float | None = None  # what it may carry besides, if it is elastic
+
+    @property
+    def rate(self) -> float:
+        """What its meters pass. At 0 it has none."""
+        return self.bandwidth if self.loan is None else max(self.bandwidth + self.loan, _LEAST_RATE)
 
 
 class Tree(NamedTuple):
@@ -64,6 +70,23 @@ class Tree(NamedTuple):
 class Overlay(NamedTuple):
     sites: Mapping[str, Site]
     tunnels: Mapping[TunnelName, Tunnel]
+
+    def with_loans(self, loans: Mapping[TunnelName, float] | None) -> "Overlay":
+        """`loans` is None for a slice that is not elastic."""
+        if loans is None:
+            return self
+        lent = {name: its._replace(loan=loans.get(name, 0)) for name, its in self.tunnels.items()}
+        return Overlay(self.sites, lent)
+
+
+def tunnel_names(placement: Placement) -> Iterator[TunnelName]:
+    """One for each route, whether it is up or down."""
+    nodes, links = placement.slice.nodes, placement.slice.links
+    count: dict[tuple[int, int], int] = {}
+    for route in placement.routes:
+        ends = links[route.link].ends
+        count[ends] = count.get(ends, 0) + 1
+        yield TunnelName(nodes[ends[0]].name, nodes[ends[1]].name, count[ends])
 
 
 def overlay_of(
@@ -94,15 +117,11 @@ def overlay_of(
         return tuple(path(at, detour(at, end, hop, bandwidth) or ()) for at, hop in steps)
 
     tunnels = {}
-    count: Counter[tuple[str, str]] = Counter()
-    for route in placement.routes:
+    for name, route in zip(tunnel_names(placement), placement.routes, strict=True):
         link = placement.slice.links[route.link]
-        start, end = (nodes[node].name for node in link.ends)
-        count[start, end] += 1
         if route.hops is not None and all(hop in cables for hop in route.hops):
             (a, b), width = (placement.switches[node] for node in link.ends), link.bandwidth
             both_ways = detours(a, route.hops, width), detours(b, route.hops[::-1], width)
-            name = TunnelName(start, end, count[start, end])
             tunnels[name] = Tunnel(path(a, route.hops), width, both_ways)
     return Overlay(sites, tunnels)
 

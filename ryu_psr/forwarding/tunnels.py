@@ -1,14 +1,17 @@
 """The rules that carry frames along a tunnel's path, and round each of its cables."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ryu_psr.forwarding.numbers import Lease, Pool
+from ryu_psr.forwarding.numbers import Held, Lease, Pool
 from ryu_psr.forwarding.overlay import Path, Tunnel, TunnelName
 from ryu_psr.forwarding.pipeline import CLASSIFY, GENERAL
 from ryu_psr.forwarding.rules import IN_PORT, Action, Flow, Group, Match, Meter, Rules
 
 _SMALLEST_BURST = 64  # kilobits: a few full frames
+# After a run of drops TCP pauses for 0.2 s. A meter that saves up for less leaves it half its rate.
+_BURST_SECONDS = 0.3
 
 
 class Label(NamedTuple):
@@ -23,7 +26,7 @@ class Gate(NamedTuple):
 
     tunnel: TunnelName
     peer: str
-    bandwidth: float
+    rate: float
     exits: list[Label]
     entrances: list[Label]
     meter_in: int | None
@@ -49,8 +52,15 @@ def add_meter(rules: Rules, lease: Lease, dpid: int, use: object, bandwidth: flo
         return None
     number = lease.number(Pool("meter", dpid), use)
     rate = min(max(1, round(bandwidth * 1000)), 0xFFFFFFFF)
-    rules.add(dpid, Meter(number, rate, max(_SMALLEST_BURST, rate // 10)))
+    rules.add(dpid, Meter(number, rate, max(_SMALLEST_BURST, round(rate * _BURST_SECONDS))))
     return number
+
+
+def meters_of(held: Held) -> Iterator[tuple[TunnelName, int, int]]:
+    """The tunnel, the dpid and the number of each meter that is for one tunnel."""
+    for (pool, purpose), number in held.items():
+        if pool.kind == "meter" and isinstance(purpose, tuple):
+            yield TunnelName(*purpose[0]), pool.dpid, number
 
 
 @lru_cache(maxsize=1 << 14)
@@ -95,14 +105,14 @@ def add_tunnel(rules: Rules, lease: Lease, name: TunnelName, tunnel: Tunnel) -> 
         # Flooded frames leave their node through a group, which cannot meter them. So the next
         # switch meters the tunnel again.
         path = inward.path
-        meter = add_meter(rules, lease, path[0][1].dpid, (name, peer, "in"), tunnel.bandwidth)
+        meter = add_meter(rules, lease, path[0][1].dpid, (name, peer, "in"), tunnel.rate)
         _add_transit(rules, lease, inward, detours, meter)
         for detour in detours.values():
             _add_transit(rules, lease, detour, {}, None)
         entrances = [each.entrance(-1) for each in (inward, *detours.values())]
         number = lease.number(Pool("metadata", path[-1][1].dpid), (name, peer))
         meter_in = meter if len(path) == 1 else None
-        return Gate(name, peer, tunnel.bandwidth, exits, entrances, meter_in, number)
+        return Gate(name, peer, tunnel.rate, exits, entrances, meter_in, number)
 
     return (
         gate(name.end, back, round_back, _exits(there, round_there, 0)),

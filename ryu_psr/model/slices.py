@@ -32,7 +32,7 @@ class Node:
 @dataclass(frozen=True, slots=True)
 class SliceLink:
     ends: tuple[int, int]
-    bandwidth: float  # 0 reserves nothing and is not metered
+    bandwidth: float  # 0 reserves nothing, and is metered only in an elastic slice
     penalty: float = 1
     path: Hops | None = None  # from ends[0] to ends[1], which then both have `at`
 
@@ -47,6 +47,7 @@ class Slice:
     connectivity: Connectivity = "network"
     stage_weights: tuple[float, ...] = ()
     fast_failover: bool = False
+    elastic: bool = False
 
     def weight_in(self, stage: int) -> float:
         """What its service is worth in a stage of a repair plan."""

@@ -31,6 +31,7 @@ class Switch:
     orchestrator: bool = False
     latitude: float | None = None
     longitude: float | None = None
+    utility_given: bool = False  # or else a controller works it out
 
     @property
     def position(self) -> tuple[float, float] | None:

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ryu_psr.control import records, story
 from ryu_psr.control.core import Core
 from ryu_psr.control.deciding import requests
-from ryu_psr.control.deciding.forecast import what_if
+from ryu_psr.control.deciding.forecast import repair_order, what_if
 from ryu_psr.control.deciding.requests import ConflictError
 from ryu_psr.control.deciding.state import State
 from ryu_psr.control.status import Status
@@ -26,6 +26,7 @@ log = logging.getLogger("ryu_psr")
 _ATTEMPTS = 10
 _NEED_RESTART = "api", "state", "token_file", "etcd"
 
+T = TypeVar("T")
 Request = Callable[[State], State]
 
 
@@ -68,10 +69,10 @@ class Desk:
         raise ConflictError("the network keeps changing; try again")
 
     def what_if(self, damage: str) -> dict[str, Any]:
-        """It has a worker of its own, so that it never holds up a report of real damage."""
-        with self._forecasting:
-            state = self._runtime.status().state
-            return self._forecaster.call(partial(what_if, state, damage), patience(state.settings))
+        return self._ask(what_if, damage)
+
+    def repair_order(self) -> dict[str, Any]:
+        return self._ask(repair_order, self._runtime.status().orchestrators())
 
     def reload(self, *, dry_run: bool = False) -> dict[str, Any]:
         request = partial(requests.reload, path=self._path or Path(), fixed=self._fixed_settings())
@@ -101,6 +102,12 @@ class Desk:
         for worker in self._worker, self._forecaster:
             worker.cancel()
             worker.close()
+
+    def _ask(self, question: Callable[[State, T], dict[str, Any]], about: T) -> dict[str, Any]:
+        """Questions have a worker of their own, so as never to hold up a report of real damage."""
+        with self._forecasting:
+            state = self._runtime.status().state
+            return self._forecaster.call(partial(question, state, about), patience(state.settings))
 
     def _fixed_settings(self) -> dict[str, Any]:
         return {key: getattr(self._started_with, key) for key in _NEED_RESTART}

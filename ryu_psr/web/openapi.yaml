@@ -108,6 +108,12 @@ paths:
       responses:
         "200": {description: The plan and its progress, content: {application/json: {schema: {$ref: "#/components/schemas/Repairs"}}}}
         default: *refusal
+  /api/v1/order:
+    get:
+      summary: The order of repairs that joins switches to an orchestrator soonest
+      responses:
+        "200": {description: The order, content: {application/json: {schema: {$ref: "#/components/schemas/Order"}}}}
+        default: *refusal
   /api/v1/placement:
     get:
       summary: Where controllers should stand
@@ -186,7 +192,7 @@ components:
             items:
               type: object
               required: [between, path, spare]
-              properties: {between: *texts, path: {type: [array, "null"], items: *text}, via: *texts, spare: *flag}
+              properties: {between: *texts, path: {type: [array, "null"], items: *text}, via: *texts, spare: *flag, borrowed: *number}
     Change:
       type: object
       required: [applied, added, changed, removed, moves, slices, left_on_drained, warnings]
@@ -222,6 +228,13 @@ components:
         stage: *count
         next: {anyOf: [*parts, {type: "null"}]}
         plan: {type: [object, "null"], description: As `ryu-psr plan --json` prints it, required: [score, stages, first_stage]}
+    Order:
+      type: object
+      required: [orchestrators, utilities, order]
+      properties:
+        orchestrators: *texts
+        utilities: {type: object, description: Of each failed switch, additionalProperties: *number}
+        order: {type: [object, "null"], description: As `ryu-psr order --json` prints it, required: [utility, order, stages]}
     Cluster:
       type: object
       required: [planner, term, instances]

@@ -1,4 +1,4 @@
-"""The routes that change something, or ask what would."""
+"""The routes that change something."""
 
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from ryu_psr.web.server import waiting_room
 
 
 def add_requests(app: Flask, desk: Desk) -> None:
-    seat, forecast_seat = waiting_room(), waiting_room()
+    seat = waiting_room()
 
     def carry_out(asked: Request, why: str, *parameters: str, body: bool = False) -> dict[str, Any]:
         query.only("dry_run", *parameters, body=body)
@@ -48,12 +48,6 @@ def add_requests(app: Flask, desk: Desk) -> None:
         names, move_nodes = request.args.getlist("slice"), query.flag("move_nodes")
         asked = partial(requests.reroute, names=names, move_nodes=move_nodes)
         return carry_out(asked, "rerouted", "slice", "move_nodes")
-
-    @app.post("/api/v1/what-if")
-    def what_if() -> dict[str, Any]:
-        query.only(body=True)
-        with forecast_seat():
-            return desk.what_if(query.body())
 
     @app.put("/api/v1/damage")
     def report() -> dict[str, Any]:

@@ -39,6 +39,7 @@ def create_app(desk: Desk, token: str | None = None) -> Flask:
     app = guarded_app(token)
     _add_probes(app, desk)
     _add_readings(app, desk)
+    _add_questions(app, desk)
     add_requests(app, desk)
     add_stream(app, desk.events.after)
     return app
@@ -137,3 +138,20 @@ def _add_readings(app: Flask, desk: Desk) -> None:
             return desk.events.after(after)
         with seat():
             return desk.events.after(after, wait)
+
+
+def _add_questions(app: Flask, desk: Desk) -> None:
+    """Those that a worker has to answer."""
+    seat = waiting_room()
+
+    @app.post("/api/v1/what-if")
+    def what_if() -> dict[str, Any]:
+        query.only(body=True)
+        with seat():
+            return desk.what_if(query.body())
+
+    @app.get("/api/v1/order")
+    def order() -> dict[str, Any]:
+        query.only()
+        with seat():
+            return desk.repair_order()

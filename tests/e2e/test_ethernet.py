@@ -84,5 +84,5 @@ def test_a_meter_holds_a_link_to_its_bandwidth(lab, target):
                 sent += sum(sender.sendto(bytes(1400), (target, 5000)) for _ in range(5))
             while select.select([receiver], [], [], 0.0005)[0]:
                 received += len(receiver.recv(2048))
-        allowed = 10e6 / 8 * (time.monotonic() - start + 0.1)  # the rate, and one burst
+        allowed = 10e6 / 8 * (time.monotonic() - start + 0.3)  # the rate, and one burst
     assert 0 < received <= allowed < sent

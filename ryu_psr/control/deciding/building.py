@@ -65,6 +65,7 @@ def build(
         drained=drained,
         repair=repair,
         progress=memory.damage.progress,
+        carried=memory.damage.carried,
         unreadable={name: "; ".join(error.problems) for name, error in unreadable.items()},
         warnings=tuple(warnings),
     )

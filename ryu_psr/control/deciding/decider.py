@@ -64,16 +64,13 @@ class Decider:
         state, placed = self.state, self.state.placed.placements
         if any(placed[new.slice.name].switches != new.switches for new in answer.placements):
             self.course = None
-        state = state.placing(
-            replace(p, slice=placed[p.slice.name].slice) for p in answer.placements
-        )
+        state = state.placing(map(state.own, answer.placements))
         self.state = replace(state, progress=answer.progress or state.progress)
         return answer.why
 
     def _planning(self, state: State) -> Job | None:
-        return None if self.course and any(state.damage.kinds) else self._replan(state)
-
-    def _replan(self, state: State) -> Job | None:
+        if self.course and any(state.damage.kinds):
+            return None
         self.course = None
         return advice.planning(state)
 

@@ -1,13 +1,18 @@
-"""What further damage would do. It runs in a worker process, and changes nothing."""
+"""Questions about the state. They are answered in a worker process, and change nothing."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from ryu_psr.control import story
-from ryu_psr.control.deciding import healing
+from ryu_psr.control.deciding import healing, stages
+from ryu_psr.control.deciding.requests import ConflictError
 from ryu_psr.control.deciding.state import State
 from ryu_psr.files.damage import read_damage
 from ryu_psr.files.document import Document
-from ryu_psr.model import Damage
+from ryu_psr.model import Damage, InputError, Network
+from ryu_psr.model.result import plain
+from ryu_psr.planning import order_repairs
 
 
 def what_if(state: State, text: str) -> dict[str, Any]:
@@ -29,4 +34,31 @@ def what_if(state: State, text: str) -> dict[str, Any]:
         "links_recovered": sum(after.placements[n].routes[i].hops is not None for n, i in lost),
         "moves": list(story.node_moves(before, after)),
         "slices": {name: after.placements[name].to_dict(state.substrate, damage) for name in hit},
+    }
+
+
+def repair_order(state: State, orchestrators: Collection[str]) -> dict[str, Any]:
+    """The order for the present damage, under the budgets that are left."""
+    switches = tuple(
+        replace(
+            switch,
+            orchestrator=switch.name in orchestrators,
+            utility=switch.utility if switch.utility_given else state.weight_on(index),
+        )
+        for index, switch in enumerate(state.substrate.switches)
+    )
+    damage, order = replace(state.damage, repair=stages.still_to_come(state)), None
+    if damage.switches or damage.links:
+        if not orchestrators:
+            raise ConflictError("no controller has a site yet, and no switch is an orchestrator")
+        network = Network(replace(state.substrate, switches=switches))
+        try:
+            order = order_repairs(network, damage, time_limit=state.settings.time_limit_s)
+        except InputError as error:
+            raise ConflictError(*error.problems) from None
+    failed = [switches[index] for index in sorted(damage.switches)]
+    return {
+        "orchestrators": [switch.name for switch in switches if switch.orchestrator],
+        "utilities": {switch.name: plain(switch.utility) for switch in failed},
+        "order": order and order.to_dict(),
     }

@@ -34,7 +34,9 @@ def on_substrate(embedding: Embedding, substrate: Substrate) -> Embedding:
 def facing(state: State, damage: Damage, *, on_course: bool = False) -> State:
     """The state with new damage, before anything moves."""
     progress = stages.after_repairs(state, damage, on_course=on_course)
-    return replace(state, placed=replace(state.placed, damage=damage), progress=progress)
+    carried = {state.substrate.switches[n].dpid: state.weight_on(n) for n in damage.switches}
+    placed = replace(state.placed, damage=damage)
+    return replace(state, placed=placed, progress=progress, carried=carried)
 
 
 def recovered(

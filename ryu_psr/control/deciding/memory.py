@@ -56,6 +56,7 @@ class DamageMemory:
     switches: frozenset[int] = frozenset()  # by dpid
     links: frozenset[str] = frozenset()
     progress: Progress = field(default_factory=Progress)
+    carried: Mapping[int, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, state: State) -> "DamageMemory":
@@ -64,6 +65,7 @@ class DamageMemory:
             frozenset(substrate.switches[switch].dpid for switch in damage.switches),
             frozenset(substrate.links[link].name for link in damage.links),
             state.progress,
+            state.carried,
         )
 
 

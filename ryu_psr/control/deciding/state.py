@@ -58,6 +58,7 @@ class State:
     drained: Damage = NO_DAMAGE
     repair: Repair | None = None
     progress: Progress = field(default_factory=Progress)
+    carried: Mapping[int, float] = field(default_factory=dict)  # by a dpid, when it failed
     unreadable: Mapping[str, str] = field(default_factory=dict)  # API slices, and why
     staying: Mapping[str, str] = field(default_factory=dict)  # why slices are on what is drained
     warnings: tuple[str, ...] = ()
@@ -90,6 +91,14 @@ class State:
         """The switches that keep what they have, and get nothing new."""
         return self.mute | self.drained.switches
 
+    def weight_on(self, switch: int) -> float:
+        """That of the slices which have a node on a switch or cross it, or did when it failed."""
+        if (weight := self.carried.get(self.substrate.switches[switch].dpid)) is not None:
+            return weight
+        load, slices = self.placed.load, self.placed.network.slices
+        crossing = (load.on_link[link] for _, link in self.substrate.adjacency[switch])
+        return math.fsum(slices[name].weight for name in load.on_switch[switch].union(*crossing))
+
     def with_reports(self, seen: Damage) -> Damage:
         """The damage that is `seen`, with what is known and cannot be seen."""
         failed = self.requested.failed_datacenters
@@ -114,11 +123,15 @@ class State:
         """The placements of `other` that are not ours. It may be a copy from another process."""
         ours = self.placed.placements
         return [
-            replace(new, slice=old.slice)
+            self.own(new)
             for name, new in other.placements.items()
             if (old := ours[name]) is not new
             and (new.switches, new.routes, new.reason) != (old.switches, old.routes, old.reason)
         ]
+
+    def own(self, placement: Placement) -> Placement:
+        """A placement from another process, with our slice in place of its copy."""
+        return replace(placement, slice=self.placed.placements[placement.slice.name].slice)
 
     def placing(self, placements: Iterable[Placement]) -> "State":
         return replace(self, placed=self.placed.changed(placements, self.damage))

@@ -1,6 +1,6 @@
 """Compiles what the switches should hold, and hands the changes to the installer."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ryu_psr.control.messages import Install
@@ -10,9 +10,13 @@ from ryu_psr.control.seeing.probes import ping_source
 from ryu_psr.forwarding.compiler import SliceCompiler
 from ryu_psr.forwarding.nodes import known_source
 from ryu_psr.forwarding.numbers import Held, Lease, Numbers
-from ryu_psr.forwarding.overlay import End, Overlay, Tree
+from ryu_psr.forwarding.overlay import End, Overlay, Tree, TunnelName
 from ryu_psr.forwarding.pipeline import switch_rules
 from ryu_psr.forwarding.rules import Change, Rule, Rules, difference
+from ryu_psr.forwarding.tunnels import meters_of
+
+Loans = Mapping[str, Mapping[TunnelName, float]]
+"""In Mbit/s, for every elastic slice. It is replaced and never changed."""
 
 
 class Choices(NamedTuple):
@@ -30,6 +34,7 @@ class Dataplane:
         self.addresses = Addresses()
         self.errors: dict[str, list[str]] = {}  # of the slices that could not be compiled whole
         self.numbers = numbers
+        self.loans: Loans = {}
         self._leases = {owner: Lease(self.numbers, its.numbers) for owner, its in stored.items()}
         self._switches: dict[int, Rules] = {}
         self._slices = {
@@ -77,7 +82,7 @@ class Dataplane:
             self._slices[name] = SliceCompiler(self._lease(name), Tree())
         compiler = self._slices[name]
         had = compiler.host_ports
-        change = compiler.update(overlay, failure=urgent)
+        change = compiler.update(overlay.with_loans(self.loans.get(name)), failure=urgent)
         for port in had - compiler.host_ports:
             if self._slice_of.get(port) == name:
                 del self._slice_of[port]
@@ -89,6 +94,16 @@ class Dataplane:
         if compiler.errors:
             self.errors[name] = compiler.errors
         self.installer.apply(name, change, urgent=urgent)
+
+    def follow_loans(self, name: str, *, vital: bool) -> None:
+        """Set a slice's meters to its `loans`, if it has been compiled."""
+        if (compiler := self._slices.get(name)) and compiler.overlay.tunnels:
+            overlay = compiler.overlay.with_loans(self.loans.get(name))
+            if change := compiler.update(overlay, failure=False):
+                self.installer.apply(name, change, urgent=False, vital=vital)
+
+    def meters(self, name: str) -> Iterator[tuple[TunnelName, int, int]]:
+        return meters_of(self.choices(name).numbers)
 
     def learn(self, address: int, port: End, now: float) -> None:
         """Note the source address of a frame that a host sent."""

@@ -1,8 +1,7 @@
 """One step of lending the bandwidth that nobody has reserved. Amounts are in Mbit/s."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,13 +20,13 @@ _KBITS = 1000
 _ROUNDING = 1e-6
 
 
-@dataclass(frozen=True, slots=True)
-class Borrower:
-    """`links` are the substrate links on its path. `demand` is offered beyond its reservation."""
+class Borrower(NamedTuple):
+    """`links` are the substrate links on its path. `demand` is all that it offers."""
 
     weight: float
     links: Sequence[int]
     demand: float
+    reserved: float = 0
 
 
 def lend(
@@ -50,7 +49,9 @@ def lend(
     routed = {key: borrower for key, borrower in borrowers.items() if borrower.links}
     crossings = _crossings(list(routed.values()), unreserved)
     weights = np.maximum([borrower.weight for borrower in routed.values()], _LEAST_WEIGHT)
-    demands = np.array([borrower.demand for borrower in routed.values()], float) * _KBITS
+    # A meter passes the reservation and the loan as one, so it is the two that count as full.
+    beyond = [max(0, each.demand - _FULL * each.reserved) for each in routed.values()]
+    demands = np.array(beyond, float) * _KBITS
     before = np.rint(np.array([previous.get(key, 0) for key in routed], float) * _KBITS)
 
     wants = np.maximum(_wants(demands, before), _KEPT_IDLE * _even_shares(crossings, weights))
