@@ -1,7 +1,8 @@
 """`ryu-psr order`."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -55,7 +56,7 @@ def order(
     if as_json:
         print_json(result.to_dict())
     else:
-        _print_order(result)
+        print_order(result.to_dict())
     if learning_curve:
         with writing(learning_curve):
             _write_curve(learning_curve, result)
@@ -105,22 +106,23 @@ def _write_curve(path: Path, result: Order) -> None:
         plot_learning(path, result)
 
 
-def _print_order(result: Order) -> None:
+def print_order(order: Mapping[str, Any]) -> None:
+    """Show what `Order.to_dict` gives."""
     rows = [
         (str(number), parts(stage["repaired"]), stage["joined"], str(stage["utility"]))
-        for number, stage in enumerate(result.stages)
+        for number, stage in enumerate(order["stages"])
         if any(stage["repaired"].values())
     ]
     if rows:
         print_table(("Stage", "Repair", "Joins", "Utility"), rows, numeric={"Utility"})
         print_line("")
-    if left := parts(result.unrepaired):
+    if left := parts(order["unrepaired"]):
         print_line(f"Not repaired by the last stage: {listed(left)}.")
-    if result.cut_off:
-        print_line(f"Never joined to an orchestrator: {listed(result.cut_off)}.")
-    proof = "proven optimal" if result.optimal else f"at most {result.bound}"
+    if order["cut_off"]:
+        print_line(f"Never joined to an orchestrator: {listed(order['cut_off'])}.")
+    proof = "proven optimal" if order["optimal"] else f"at most {order['bound']}"
     print_line(
-        f"{counted(len(result.order), 'switch', 'switches')} in "
-        f"{counted(len(result.steps) - 1, 'stage')}. "
-        f"Utility {result.utility} ({result.method}, {proof}, {result.seconds:.3f} s)."
+        f"{counted(len(order['order']), 'switch', 'switches')} in "
+        f"{counted(len(order['stages']) - 1, 'stage')}. "
+        f"Utility {order['utility']} ({order['method']}, {proof}, {order['seconds']:.3f} s)."
     )

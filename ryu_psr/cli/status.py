@@ -9,6 +9,7 @@ import typer
 
 from ryu_psr.cli.client import Api, Client
 from ryu_psr.cli.options import Json
+from ryu_psr.cli.order import print_order
 from ryu_psr.cli.output import (
     print_json,
     print_line,
@@ -18,7 +19,7 @@ from ryu_psr.cli.output import (
     print_warnings,
     tally,
 )
-from ryu_psr.model.words import counted, parts
+from ryu_psr.model.words import counted, link_text, parts
 
 
 def status(api: Api = None, as_json: Json = False) -> None:
@@ -39,9 +40,19 @@ def status(api: Api = None, as_json: Json = False) -> None:
     raise typer.Exit(0 if report["ready"] and all_up and not report["errors"] else 1)
 
 
-def repairs(api: Api = None, as_json: Json = False) -> None:
+def repairs(
+    order: Annotated[
+        bool,
+        typer.Option("--order", help="Show the order that joins switches to an orchestrator."),
+    ] = False,
+    api: Api = None,
+    as_json: Json = False,
+) -> None:
     """Show a running controller's repair plan, and what to repair next."""
     client = Client(api)
+    if order:
+        _show_order(client.ask("GET", "order", expect="orchestrators"), as_json=as_json)
+        return
     while (report := client.ask("GET", "plan", expect="plan"))["planning"] and not report["plan"]:
         time.sleep(0.1)
     if as_json:
@@ -76,6 +87,16 @@ def events(
         query = {"after": answer["last"], "wait": 30}
 
 
+def _show_order(report: Mapping[str, Any], *, as_json: bool) -> None:
+    if as_json:
+        print_json(report)
+    elif report["order"] is None:
+        print_line("No switch or link is down.")
+    else:
+        print_order(report["order"])
+        print_line(f"Orchestrators: {', '.join(report['orchestrators'])}.")
+
+
 def _show_plan(plan: Mapping[str, Any], reached: int) -> None:
     rows: list[list[str | list[str]]] = [
         [
@@ -101,7 +122,7 @@ def _show(report: dict[str, Any]) -> None:
             if link.get("borrowed"):
                 print_line(
                     f"Slice {name} borrows {link['borrowed']:g} Mbit/s "
-                    f"on {'--'.join(link['between'])}"
+                    f"on {link_text(link['between'])}"
                 )
     links = {link["name"]: link for link in report["links"]}
     for title, kind in ("Switches", report["switches"]), ("Links", links):

@@ -38,10 +38,12 @@ def run(capsys):
 def test_status_events_and_repairs_show_what_is_down(served, run, tmp_path):
     assert json.loads(run("status", "--json"))["ready"]
     assert run("repairs") == "Nothing is down.\n"
+    assert run("repairs", "--order") == "No switch or link is down.\n"
     served.do(served.sim.kill, 0)
     assert "Switches: 4 of 5 up; down: s1" in run("status", code=1)
     assert "switch s1 failed: hit alarms" in run("events")
     assert "Repair next: switch s1.\nNo budgets were reported" in run("repairs")
+    assert "1 switch in 1 stage. Utility 1 " in run("repairs", "--order")
     (tmp_path / "d.yaml").write_text("version: 1\nrepair: {stages: [{}, {switches: 1}]}")
     run("report", "damage", tmp_path / "d.yaml")
     run("report", "failed", "s2")

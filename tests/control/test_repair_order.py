@@ -50,8 +50,12 @@ def test_it_keeps_to_the_reported_budgets():
     stages = repair_order(sim.core.state, {"s0"})["order"]["stages"]
     assert [set(stage["repaired"]["switches"]) for stage in stages] == [set(), {"s1", "s2"}, {"s3"}]
     sim.request(requests.report, "{version: 1, repair: {stages: [{switches: 1}]}}")
-    with pytest.raises(requests.ConflictError, match="take an effort of 3"):
-        repair_order(sim.core.state, {"s0"})
+    assert repair_order(sim.core.state, {"s0"})["order"]["unrepaired"]["switches"] == ["s1", "s3"]
+
+
+def test_it_needs_an_orchestrator():
+    with pytest.raises(requests.ConflictError, match="no switch is an orchestrator"):
+        repair_order(struck().core.state, set())
 
 
 def test_the_orchestrators_are_known_sites_or_else_the_placement():

@@ -67,7 +67,7 @@ def lab():
     with Lab(NETWORK) as running:
         for cable in running.switch("s1").connectionsTo(running.switch("s2")):
             # A tenth more than the file's 10 Mbit/s, for tags and probes.
-            shape = "root tbf rate 11mbit burst 30kb latency 100ms".split()
+            shape = ["root", "tbf", "rate", "11mbit", "burst", "30kb", "latency", "100ms"]
             run("tc", "qdisc", "add", "dev", cable[0].name, *shape)
         yield running
 
