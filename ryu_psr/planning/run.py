@@ -1,9 +1,11 @@
-"""The arguments that every planner takes."""
+"""The arguments that every planner takes: its method, its time limit and its seed."""
 
 import logging
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from importlib import import_module
 from time import perf_counter
+from typing import Any
 
 from ryu_psr.model import InputError
 
@@ -55,3 +57,8 @@ def check_type(argument: str, given: object, expected: type, source: str) -> Non
 
 def _is(value: object, *types: type) -> bool:
     return isinstance(value, types) and not isinstance(value, bool)
+
+
+def deferred(module: str, function: str) -> Callable[..., Any]:
+    """A method whose module is imported when it first runs, since OR-Tools takes a second."""
+    return lambda *arguments: getattr(import_module(module), function)(*arguments)

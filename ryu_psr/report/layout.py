@@ -1,4 +1,8 @@
-"""Where to draw each switch."""
+"""Where to draw each switch.
+
+The dashboard's layout.js projects alike. It works in the browser, so as to take no time from the
+controller, whereas a report must show its map without running a script.
+"""
 
 import math
 
@@ -33,11 +37,12 @@ def layout(
 
 def _projected(substrate: Substrate, known: dict[int, Point]) -> list[Point]:
     """A switch with no position, or with that of another, is drawn beside its neighbours."""
-    first = next(iter(known.values()))[1]
+    # The map is cut at the widest gap in longitude, which need not be the date line.
+    easts = sorted(east for _, east in known.values())
+    west = easts[max(range(len(easts)), key=lambda n: (easts[n] - easts[n - 1]) % 360)]
     shrink = math.cos(math.radians(sum(north for north, _ in known.values()) / len(known)))
     points = {
-        switch: (((east - first + 180) % 360) * shrink, -north)
-        for switch, (north, east) in known.items()
+        switch: ((east - west) % 360 * shrink, -north) for switch, (north, east) in known.items()
     }
     step = max(max(axis) - min(axis) for axis in zip(*points.values(), strict=True)) / 30
     taken: set[Point] = set()

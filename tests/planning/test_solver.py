@@ -14,6 +14,7 @@ from ryu_psr.lab.system import poll
 from ryu_psr.planning.paths import cheapest_path
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import chosen, following, one_of, writer
 from ryu_psr.planning.solver.routes import PathChoice
 from ryu_psr.planning.solver.search import solve
 from ryu_psr.planning.solver.units import Unit
@@ -117,3 +118,27 @@ def test_what_fits_in_units_fits_in_fact(demands, data):
     fits = math.fsum(demands) <= supply * (1 + 1e-12) + 1e-7
     fits_in_units = sum(map(unit.need, demands)) <= unit.have(supply)
     assert fits_in_units == fits if unit.exact and min(demands) > 1e-6 else fits >= fits_in_units
+
+
+@pytest.mark.parametrize("active", [True, False])
+def test_a_copy_follows_its_choice_only_when_it_is_active(active):
+    model = cp_model.CpModel()
+    when, seats = model.new_bool_var(""), one_of(model, "abc")
+    ends = following(model, seats, when)
+    model.add_bool_and(seats["b"], when if active else ~when)
+    model.maximize(ends["a"] + ends["c"] + (-1 if active else 1) * ends["b"])
+    solver = solve(model, Run()).solver
+    assert chosen(solver, seats) == "b"
+    assert [solver.value(end) for end in ends.values()] == [0, active, 0]
+
+
+@pytest.mark.parametrize(
+    ("amount", "supply", "taken", "exact"),
+    [(0.1, 0.3, 3, True), (1 / 3, 0.7, 2, False), (1 / 3, math.inf, 5, True), (2, -1, 0, True)],
+)
+def test_no_more_is_taken_than_fits(amount, supply, taken, exact):
+    model = cp_model.CpModel()
+    flags = [model.new_bool_var("") for _ in range(5)]
+    assert writer(model).within([(amount, flag) for flag in flags], supply) == exact
+    model.maximize(sum(flags))
+    assert solve(model, Run()).solver.objective_value == taken

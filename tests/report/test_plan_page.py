@@ -83,3 +83,10 @@ def test_north_is_up_and_east_is_right_across_the_date_line():
     (west, east), _ = layout(placed(nx.path_graph(2), {0: (0, 179), 1: (1, -179)}), 700, 500, 30)
     assert east[0] > west[0]
     assert east[1] < west[1]
+
+
+def test_a_map_is_not_cut_opposite_its_first_switch():
+    easts = [-120, -70, 0, 80]
+    base = placed(nx.path_graph(4), {n: (0, east) for n, east in enumerate(easts)})
+    points, _ = layout(base, 700, 500, 30)
+    assert points == sorted(points)

@@ -1,35 +1,23 @@
 """Admit slices by weight, and give each of their nodes a switch and each link a path."""
 
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Set
 from dataclasses import replace
-from importlib import import_module
 
-from ryu_psr.model import Embedding, Network, Slice
+from ryu_psr.model import Embedding, Network
 from ryu_psr.planning.embedding import covine_fast, fast, reasons
-from ryu_psr.planning.embedding.admission import Method, Outcome
+from ryu_psr.planning.embedding.admission import Method
 from ryu_psr.planning.embedding.bounds import least_cost
 from ryu_psr.planning.embedding.request import Pins
 from ryu_psr.planning.room import Room
-from ryu_psr.planning.run import Run, check_choice, check_type
-
-
-def _with_solver(module: str, function: str) -> Method:
-    """A method whose module, and with it OR-Tools, is imported when it first runs."""
-
-    def method(slices: Sequence[Slice], room: Room, run: Run) -> Outcome:
-        found: Method = getattr(import_module(f"{__name__}.models.{module}"), function)
-        return found(slices, room, run)
-
-    return method
-
+from ryu_psr.planning.run import Run, check_choice, check_type, deferred
 
 METHODS: dict[str, Method] = {
     "fast": fast.embed,
-    "exact": _with_solver("exact", "embed"),
+    "exact": deferred(f"{__name__}.models.exact", "embed"),
     "covine-fast": covine_fast.embed,
-    "covine-ilp": _with_solver("covine", "embed_ilp"),
-    "covine-opt": _with_solver("covine", "embed_opt"),
+    "covine-ilp": deferred(f"{__name__}.models.covine", "embed_ilp"),
+    "covine-opt": deferred(f"{__name__}.models.covine", "embed_opt"),
 }
 
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from ryu_psr.model import Placement, Slice
 from ryu_psr.planning.embedding.admission import Outcome, admit_by_weight
+from ryu_psr.planning.embedding.conflicts import Expansion
 from ryu_psr.planning.embedding.draft import Draft
-from ryu_psr.planning.embedding.protection import Expansion
 from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ryu_psr.model import SLACK, Hops, Placement, Route, SliceLink
 from ryu_psr.planning.embedding import reasons
-from ryu_psr.planning.embedding.protection import Protection
+from ryu_psr.planning.embedding.conflicts import Protection
 from ryu_psr.planning.embedding.request import NoFitError, Request
 from ryu_psr.planning.paths import nearest_path, outward
 from ryu_psr.planning.room import Room

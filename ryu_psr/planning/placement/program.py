@@ -13,21 +13,16 @@ from ortools.sat.python import cp_model
 from ryu_psr.planning.placement.atlas import Indices
 from ryu_psr.planning.placement.election import Election, Outcome
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import chosen, one_of, total, weighted
 from ryu_psr.planning.solver.search import Answer, solve
 from ryu_psr.planning.solver.units import Unit
-
-_sum = cp_model.LinearExpr.sum
 
 
 class Program:
     def __init__(self, election: Election, candidates: Sequence[Indices]) -> None:
         self._election, self._model = election, cp_model.CpModel()
-        self._leads = [
-            {switch: self._model.new_bool_var("") for switch in among.tolist()}
-            for among in candidates
-        ]
+        self._leads = [one_of(self._model, among.tolist()) for among in candidates]
         self._unit = Unit.of(link.delay_ms for link in election.atlas.substrate.links)
-        self._one_leader_each()
         self._late = self._served_or_late()
 
     def solve(self, leaders: Indices, run: Run) -> Outcome:
@@ -46,7 +41,7 @@ class Program:
             if run.expired:
                 return Outcome(leaders)
             delays.append(self._delay_between(a, b, leaders))
-        model.minimize(_sum(delays))
+        model.minimize(total(delays))
         # Probing and presolve take several times longer than the relaxation that ends the search.
         answer = solve(
             model,
@@ -63,10 +58,6 @@ class Program:
         bound = 2 * self._unit.size * answer.solver.best_objective_bound if trusted else 0
         return Outcome(self._leaders(answer, leaders), trusted and proven and answer.proven, bound)
 
-    def _one_leader_each(self) -> None:
-        for leads in self._leads:
-            self._model.add_exactly_one(leads.values())
-
     def _served_or_late(self) -> cp_model.LinearExpr:
         """Each switch has a leader within the bound, or is late. Returns how many are."""
         election, near = self._election, defaultdict[int, list[cp_model.IntVar]](list)
@@ -77,7 +68,7 @@ class Program:
         self._is_late = {switch: self._model.new_bool_var("") for switch in near}
         for switch, late in self._is_late.items():
             self._model.add_bool_or([late, *near[switch]])
-        return _sum(list(self._is_late.values()))
+        return total(list(self._is_late.values()))
 
     def _delay_between(self, a: int, b: int, hint: Indices) -> cp_model.LinearExpr:
         """Exactly the pairing of the two clusters' leaders holds. Returns its delay, in units."""
@@ -91,11 +82,11 @@ class Program:
             for (u, v), paired in pairings.items():
                 model.add_hint(paired, bool(u == hint[a] and v == hint[b]))
             for u, leads in ours.items():
-                model.add(_sum([pairings[u, v] for v in theirs]) == leads)
+                model.add(total([pairings[u, v] for v in theirs]) == leads)
             for v, leads in theirs.items():
-                model.add(_sum([pairings[u, v] for u in ours]) == leads)
+                model.add(total([pairings[u, v] for u in ours]) == leads)
         steps = [self._unit.need(self._election.delay[pair]) for pair in pairings]
-        return cp_model.LinearExpr.weighted_sum(list(pairings.values()), steps)
+        return weighted(list(pairings.values()), steps)
 
     def _hint(self, leaders: Indices) -> None:
         self._model.clear_hints()  # type: ignore[no-untyped-call]
@@ -109,8 +100,7 @@ class Program:
     def _leaders(self, answer: Answer, otherwise: Indices) -> Indices:
         if not answer.found:
             return otherwise
-        chosen = answer.solver.boolean_value
-        return np.array([s for leads in self._leads for s, v in leads.items() if chosen(v)])
+        return np.array([chosen(answer.solver, leads) for leads in self._leads])
 
     def _describe_cost(self, best: float, bound: float) -> str:
         scale = 2 * self._unit.size

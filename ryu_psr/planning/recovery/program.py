@@ -12,7 +12,9 @@ from ortools.sat.python import cp_model
 
 from ryu_psr.model import SLACK
 from ryu_psr.planning.recovery.freedom import Freedom
-from ryu_psr.planning.recovery.outage import HitSlice, Leg, Outage, Outcome, Stranded
+from ryu_psr.planning.recovery.outage import Leg, Outage, Outcome
+from ryu_psr.planning.solver.choices import chosen, following, one_of, weighted, writer
+from ryu_psr.planning.solver.linear import Demands, rivals
 from ryu_psr.planning.solver.routes import PathChoice, Seats
 from ryu_psr.planning.solver.units import Unit
 
@@ -25,20 +27,23 @@ class Program:
 
     def __init__(self, outage: Outage) -> None:
         self.model = cp_model.CpModel()
+        self._write = writer(self.model)
         self._outage, self._freedom = outage, Freedom(outage)
         self._substrate = substrate = outage.room.substrate
         self._free = [self._freedom.bandwidth(link) for link in range(len(substrate.links))]
         self._bandwidth = Unit.of(leg.link.bandwidth for leg in outage.legs)
         self._cpu = Unit.of(each.node.cpu for each in outage.nodes)
         self.weight = Unit.of(leg.weight for leg in outage.hit)
-        widths = {leg.link.bandwidth for leg in outage.legs}
-        self.price = Unit.of(width * cost for width in widths for cost in set(substrate.costs))
-        self._seats = {each: self._one_seat(each) for each in outage.nodes}
+        self.price = Unit.of_costs((leg.link.bandwidth for leg in outage.legs), substrate.costs)
+        self._seats = {
+            each: one_of(self.model, [each.origin, *self._freedom.homes(each)])
+            for each in outage.nodes
+        }
         self._hit = set(outage.hit)
         self._routed: dict[Leg, cp_model.IntVar] = {}
         self._paths: dict[Leg, PathChoice] = {}
         self._ends: list[tuple[Leg, int, dict[int, cp_model.IntVar]]] = []
-        self._carried: defaultdict[int, _Terms] = defaultdict(list)
+        self._carried: defaultdict[int, Demands] = defaultdict(list)
         self._costs: _Terms = []
         self._no_shared_switch()
         self._cpu_within_capacity()
@@ -75,47 +80,39 @@ class Program:
 
     def add_capacity(self) -> None:
         """No link carries more than it has free."""
-        for link, terms in self._carried.items():
+        for link, demands in self._carried.items():
             if self._free[link] > -math.inf:
-                self._at_most(terms, self._bandwidth.have(self._free[link]))
-
-    def _one_seat(self, stranded: Stranded) -> dict[int, cp_model.IntVar]:
-        switches = [stranded.origin, *self._freedom.homes(stranded)]
-        seats = {switch: self.model.new_bool_var("") for switch in switches}
-        self.model.add_exactly_one(seats.values())
-        return seats
+                self._write.within(demands, self._free[link], self._bandwidth)
 
     def _no_shared_switch(self) -> None:
-        sharing: defaultdict[tuple[HitSlice, int], list[cp_model.IntVar]] = defaultdict(list)
+        by_slice = defaultdict(list)
         for each, seats in self._seats.items():
-            for switch, seat in seats.items():
-                sharing[each.slice, switch].append(seat)
-        for rivals in sharing.values():
-            self.model.add_at_most_one(rivals)
+            by_slice[each.slice].append(seats)
+        for nodes in by_slice.values():
+            for group in rivals(nodes):
+                self.model.add_at_most_one(group)
 
     def _cpu_within_capacity(self) -> None:
-        booked: defaultdict[int, _Terms] = defaultdict(list)
+        booked: defaultdict[int, Demands] = defaultdict(list)
         for each, seats in self._seats.items():
             for switch, seat in seats.items():
-                booked[switch].append((seat, self._cpu.need(each.node.cpu)))
-        for switch, terms in booked.items():
+                booked[switch].append((each.node.cpu, seat))
+        for switch, demands in booked.items():
             if math.isfinite(free := self._freedom.cpu(switch)):
-                self._at_most(terms, self._cpu.have(free))
+                self._write.within(demands, free, self._cpu)
 
     def _moves_within_limit(self) -> None:
         for datacenter, limit in enumerate(self._outage.problem.max_moves or ()):
             kind = [each for each in self._seats if each.node.datacenter == datacenter]
-            self._at_most([(1 - self._seats[each][each.origin], 1) for each in kind], limit)
+            self._write.within([(1, 1 - self._seats[each][each.origin]) for each in kind], limit)
 
     def _path_end(self, leg: Leg, node: int) -> Seats:
         """Where the new path of `leg` meets `node`: at its seat, if there is such a path."""
         routed, stranded = self._routed[leg], self._freedom.stranded(leg.slice, node)
         if not stranded:
             return {leg.slice.switches[node]: routed}
-        ends = {at: self.model.new_bool_var("") for at in self._freedom.places(leg.slice, node)}
-        for switch, end in ends.items():
-            self.model.add_implication(end, self._seats[stranded][switch])
-        self.model.add(Sum.sum(list(ends.values())) == routed)
+        seats = {at: self._seats[stranded][at] for at in self._freedom.places(leg.slice, node)}
+        ends = following(self.model, seats, routed)
         self._ends.append((leg, node, ends))
         return ends
 
@@ -128,14 +125,9 @@ class Program:
 
     def _charge(self, leg: Leg, uses: Mapping[int, Sum]) -> None:
         bandwidth, costs = leg.link.bandwidth, self._substrate.costs
-        steps = self._bandwidth.need(bandwidth)
         for link, used in uses.items():
-            self._carried[link].append((used, steps))
+            self._carried[link].append((bandwidth, used))
             self._costs.append((used, self.price.need(bandwidth * costs[link])))
-
-    def _at_most(self, terms: _Terms, limit: int) -> None:
-        if sum(amount for _, amount in terms) > limit:
-            self.model.add(_total(terms) <= max(limit, 0))
 
     def suggest(self) -> None:
         """Hint at what the outage holds now."""
@@ -159,7 +151,7 @@ class Program:
 
     def outcome(self, solver: cp_model.CpSolver) -> Outcome:
         seated = {
-            (each.slice, each.position): next(at for at, on in seats.items() if solver.value(on))
+            (each.slice, each.position): chosen(solver, seats)
             for each, seats in self._seats.items()
         }
         paths = []
@@ -175,4 +167,4 @@ class Program:
 
 def _total(terms: Iterable[tuple[Sum, int]]) -> Sum:
     pairs = list(terms)
-    return Sum.weighted_sum([term for term, _ in pairs], [amount for _, amount in pairs])
+    return weighted([term for term, _ in pairs], [amount for _, amount in pairs])

@@ -1,8 +1,7 @@
 """Tell the crews what to repair first, and the slices where to go meanwhile."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from importlib import import_module
 from typing import get_args
 
 from ryu_psr.model import (
@@ -19,23 +18,24 @@ from ryu_psr.model.result import plain
 from ryu_psr.planning.repairs.assembly import Outcome
 from ryu_psr.planning.repairs.ceilings import ceilings
 from ryu_psr.planning.repairs.problem import Problem
-from ryu_psr.planning.run import Run, check_choice, check_type
+from ryu_psr.planning.run import Run, check_choice, check_type, deferred
 
-# Each is "module:function", since those that need OR-Tools take a second to import.
-METHODS = {
-    "fast": "fast:plan",
-    "exact": "exact:plan",
-    "two-phase": "two_phase:plan",
+Method = Callable[[Problem, Run], Outcome]
+
+METHODS: dict[str, Method] = {
+    "fast": deferred(f"{__name__}.fast", "plan"),
+    "exact": deferred(f"{__name__}.exact", "plan"),
+    "two-phase": deferred(f"{__name__}.two_phase", "plan"),
 }
-PARTIAL_METHODS = {
-    "fast": "partial.fast:plan",
-    "random": "partial.placement:at_random",
-    "degree-distributed": "partial.placement:degree_distributed",
-    "degree-selective": "partial.placement:degree_selective",
-    "load-distributed": "partial.placement:load_distributed",
-    "load-selective": "partial.placement:load_selective",
-    "annealing-distributed": "partial.annealing:distributed",
-    "annealing-selective": "partial.annealing:selective",
+PARTIAL_METHODS: dict[str, Method] = {
+    "fast": deferred(f"{__name__}.partial.fast", "plan"),
+    "random": deferred(f"{__name__}.partial.heuristics", "at_random"),
+    "degree-distributed": deferred(f"{__name__}.partial.heuristics", "degree_distributed"),
+    "degree-selective": deferred(f"{__name__}.partial.heuristics", "degree_selective"),
+    "load-distributed": deferred(f"{__name__}.partial.heuristics", "load_distributed"),
+    "load-selective": deferred(f"{__name__}.partial.heuristics", "load_selective"),
+    "annealing-distributed": deferred(f"{__name__}.partial.annealing", "distributed"),
+    "annealing-selective": deferred(f"{__name__}.partial.annealing", "selective"),
 }
 
 
@@ -141,8 +141,7 @@ def _solve(problem: Problem, method: str, run: Run) -> Plan:
         raise InputError(f"method: {method} needs {need}; here, use one of {', '.join(methods)}")
     check_choice("method", method, methods)
     ceiling = sum(ceilings(problem))
-    module, function = methods[method].split(":")
-    outcome: Outcome = getattr(import_module(f"{__name__}.{module}"), function)(problem, run)
+    outcome = methods[method](problem, run)
     plan = Plan(
         start=problem.start, damage=problem.damage, terms=problem.terms, steps=tuple(outcome.steps)
     )

@@ -5,51 +5,15 @@ Failures, section IV.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
-from ryu_psr.model import NO_DAMAGE, SLACK, Damage
+from ryu_psr.model import NO_DAMAGE, Damage
 from ryu_psr.planning.repairs.problem import Problem, Seats, Tenant
+from ryu_psr.planning.solver.linear import Term, Writer, rivals
 from ryu_psr.planning.solver.units import Unit
-
-Term = Any
-"""A number, or either solver's variable or linear expression."""
 
 Homes = Sequence[Sequence[Mapping[int, Term]]]
 """For each tenant, node and home, what is 1 if the node sits there."""
-
-
-@dataclass(frozen=True, slots=True)
-class Writer:
-    """How to add to a model. A `flag` is a new variable from 0 to 1."""
-
-    flag: Callable[[], Term]
-    require: Callable[[Any], object]
-    total: Callable[[list[Term]], Term]
-
-    def both(self, *terms: Term) -> Term:
-        """What can be 1 only if all `terms` are."""
-        if any(is_constant(term, 0) for term in terms):
-            return 0
-        unknown = [term for term in terms if not is_constant(term, 1)]
-        if len(unknown) <= 1:
-            return unknown[0] if unknown else 1
-        flag = self.flag()
-        for term in unknown:
-            self.require(flag <= term)
-        return flag
-
-    def within(self, demands: Iterable[tuple[float, Term]], supply: float, unit: Unit) -> None:
-        """The demands whose terms are 1 fit in `supply`."""
-        pairs = list(demands)
-        if sum(amount for amount, _ in pairs) > supply + SLACK:
-            used = self.total([unit.need(amount) * term for amount, term in pairs])
-            self.require(used <= unit.have(supply))
-
-
-def is_constant(term: Term, value: int) -> bool:
-    return isinstance(term, int) and term == value
 
 
 class Units:
@@ -86,7 +50,7 @@ class Health:
 
     def keep_to_budget(self, write: Writer, problem: Problem, stage: int, units: Units) -> None:
         for kind, efforts in enumerate(problem.efforts):
-            spent = ((effort, self.repaired[kind].get(e, 1)) for e, effort in efforts.items())
+            spent = [(effort, self.repaired[kind].get(e, 1)) for e, effort in efforts.items()]
             write.within(spent, problem.budgets[stage][kind], units.efforts[kind])
 
 
@@ -124,16 +88,13 @@ class StageModel:
         return [self._write.total(terms) for terms in moved]
 
     def _seat_each_node_alone(self, tenant: Tenant) -> list[dict[int, Term]]:
-        write, nodes, sharing = self._write, [], defaultdict(list)
+        write, nodes = self._write, []
         for homes in tenant.homes:
             seats = {home: write.flag() if len(homes) > 1 else 1 for home in homes}
             write.require(write.total(list(seats.values())) == 1)
             nodes.append(seats)
-            for home, seat in seats.items():
-                sharing[home].append(seat)
-        for rivals in sharing.values():
-            if len(rivals) > 1:
-                write.require(write.total(rivals) <= 1)
+        for group in rivals(nodes):
+            write.require(write.total(group) <= 1)
         return nodes
 
     def _keep_to_cpu(self, unit: Unit) -> None:

@@ -6,13 +6,15 @@ from ortools.sat.python import cp_model
 
 from ryu_psr.model import NO_DAMAGE, Damage
 from ryu_psr.planning.repairs.draft import Draft
-from ryu_psr.planning.repairs.formulation import Health, Term, Units, homes_at
-from ryu_psr.planning.repairs.integer_stage import Column, IntegerStage, writer
+from ryu_psr.planning.repairs.formulation import Health, Units, homes_at
+from ryu_psr.planning.repairs.integer_stage import Column, IntegerStage
 from ryu_psr.planning.repairs.pacing import portion
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.sketch import Sketch
 from ryu_psr.planning.repairs.terrain import Terrain
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import writer
+from ryu_psr.planning.solver.linear import Term
 from ryu_psr.planning.solver.search import solve
 
 MOVES_PATIENCE = 0.5

@@ -1,23 +1,18 @@
 """One stage on CP-SAT, with a path for each link that works."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from ryu_psr.model import SLACK, Hops
 from ryu_psr.planning.repairs.draft import Draft
-from ryu_psr.planning.repairs.formulation import (
-    Health,
-    StageModel,
-    Term,
-    Units,
-    Writer,
-    is_constant,
-)
+from ryu_psr.planning.repairs.formulation import Health, StageModel, Units
 from ryu_psr.planning.repairs.problem import Problem, Seats
 from ryu_psr.planning.repairs.terrain import Terrain
+from ryu_psr.planning.solver.choices import chosen, following, writer
+from ryu_psr.planning.solver.linear import Demands, Term, is_constant
 from ryu_psr.planning.solver.routes import PathChoice
 
 
@@ -27,10 +22,6 @@ class Column(NamedTuple):
     start: int
     end: int
     hops: Hops
-
-
-def writer(model: cp_model.CpModel) -> Writer:
-    return Writer(lambda: model.new_bool_var(""), model.add, cp_model.LinearExpr.sum)
 
 
 class IntegerStage(StageModel):
@@ -43,7 +34,7 @@ class IntegerStage(StageModel):
         self._model, self._stage, self._unit = model, stage, units.bandwidth
         self._flows: dict[tuple[int, int], PathChoice] = {}
         self._columns: dict[tuple[int, int], dict[Column, cp_model.IntVar]] = {}
-        self._demands: defaultdict[int, list[tuple[float, Term]]] = defaultdict(list)
+        self._demands: defaultdict[int, Demands] = defaultdict(list)
 
     def any_path(self, index: int, wire: int) -> None:
         substrate, works = self._problem.substrate, self._health.links
@@ -53,17 +44,18 @@ class IntegerStage(StageModel):
             for number, link in enumerate(substrate.links)
             if link.bandwidth >= bandwidth - SLACK and not is_constant(works[number], 0)
         ]
-        starts, ends = (self._end(self.homes[index][n], self.up[index][wire]) for n in (a, b))
+        up = self.up[index][wire]
+        starts, ends = (following(self._model, self.homes[index][node], up) for node in (a, b))
         path = self._flows[index, wire] = PathChoice(self._model, substrate, links, starts, ends)
         for link, uses in path.uses.items():
             self._cross(link, bandwidth, uses)
 
     def one_of(self, index: int, wire: int, columns: Iterable[Column]) -> None:
         a, b, bandwidth, _ = self._problem.tenants[index].wires[wire]
-        chosen = self._columns[index, wire] = {column: self._write.flag() for column in columns}
-        self._model.add(self.up[index][wire] == sum(chosen.values()))
+        choice = self._columns[index, wire] = {column: self._write.flag() for column in columns}
+        self._model.add(self.up[index][wire] == sum(choice.values()))
         sitting = defaultdict(list)
-        for column, flag in chosen.items():
+        for column, flag in choice.items():
             sitting[a, column.start].append(flag)
             sitting[b, column.end].append(flag)
             for hop in column.hops:
@@ -81,16 +73,13 @@ class IntegerStage(StageModel):
             for flags, seat in zip(homes, seats, strict=True):
                 for home in flags if len(flags) > 1 else ():
                     self._model.add_hint(flags[home], home == seat)
-        for (index, wire), chosen in self._columns.items():
+        for (index, wire), choice in self._columns.items():
             own = column_of(draft, index, wire)
-            for column, flag in chosen.items():
+            for column, flag in choice.items():
                 self._model.add_hint(flag, column == own)
 
     def draft(self, solver: cp_model.CpSolver, terrain: Terrain) -> Draft:
-        seats = [
-            tuple(next(h for h, seat in node.items() if solver.value(seat)) for node in homes)
-            for homes in self.homes
-        ]
+        seats = [tuple(chosen(solver, node) for node in homes) for homes in self.homes]
         paths = [
             tuple(self._path(solver, index, wire, seats[index]) for wire in range(len(up)))
             for index, up in enumerate(self.up)
@@ -103,15 +92,7 @@ class IntegerStage(StageModel):
         if flow := self._flows.get((index, wire)):
             a, b, _, _ = self._problem.tenants[index].wires[wire]
             return flow.hops(solver, seats[a], seats[b])
-        return next(c.hops for c, flag in self._columns[index, wire].items() if solver.value(flag))
-
-    def _end(self, seats: Mapping[int, Term], up: Term) -> dict[int, Term]:
-        """A wire that is up ends where its node sits."""
-        ends = {home: self._write.flag() for home in seats}
-        for home, flag in ends.items():
-            self._model.add(flag <= seats[home])
-        self._model.add(sum(ends.values()) == up)
-        return ends
+        return chosen(solver, self._columns[index, wire]).hops
 
     def _cross(self, link: int, bandwidth: float, uses: Term) -> None:
         self._demands[link].append((bandwidth, uses))

@@ -8,23 +8,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import pairwise
+from operator import mul
 
 import networkx as nx
 from ortools.linear_solver import pywraplp
 
 from ryu_psr.model import SLACK, Damage, Hops
 from ryu_psr.planning.repairs.draft import Draft
-from ryu_psr.planning.repairs.formulation import (
-    Health,
-    StageModel,
-    Term,
-    Units,
-    Writer,
-    is_constant,
-)
+from ryu_psr.planning.repairs.formulation import Health, StageModel, Units
 from ryu_psr.planning.repairs.integer_stage import Column, column_of
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.linear import Term, Writer, is_constant
 
 TOLERANCE = 0.002
 """The last columns take many rounds, and add next to nothing."""
@@ -52,7 +47,12 @@ class Relaxation:
         self._lp = lp = pywraplp.Solver.CreateSolver("CLP")
         self.score = 0.0
         self.likelihoods = [dict.fromkeys(sorted(kind), 0.0) for kind in repairable.kinds]
-        self.write = Writer(lambda: lp.NumVar(0, 1, ""), lp.Add, lp.Sum)
+        self.write = Writer(
+            lambda: lp.NumVar(0, 1, ""),
+            lp.Add,
+            lp.Sum,
+            lambda terms, weights: lp.Sum(list(map(mul, weights, terms))),
+        )
         self._health = Health(self.write, problem, down, repairable)
         self._health.keep_to_budget(self.write, problem, stage, units)
         self.stage = StageModel(self.write, problem, stage, self._health, units)

@@ -11,14 +11,16 @@ from ortools.sat.python import cp_model
 from ryu_psr.model import NO_DAMAGE, SLACK, Damage
 from ryu_psr.planning.repairs.assembly import Outcome, stages_of
 from ryu_psr.planning.repairs.draft import Draft
-from ryu_psr.planning.repairs.formulation import Health, StageModel, Units, Writer, homes_at
-from ryu_psr.planning.repairs.integer_stage import IntegerStage, writer
+from ryu_psr.planning.repairs.formulation import Health, StageModel, Units, homes_at
+from ryu_psr.planning.repairs.integer_stage import IntegerStage
 from ryu_psr.planning.repairs.pacing import portion
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.relaxation import Relaxation
 from ryu_psr.planning.repairs.steadying import reclaim
 from ryu_psr.planning.repairs.terrain import Terrain
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import writer
+from ryu_psr.planning.solver.linear import Writer
 from ryu_psr.planning.solver.search import solve
 
 PATIENCE = 2.0

@@ -1,4 +1,5 @@
-"""The pieces that every CP-SAT model shares.
+"""The pieces that the planners' models share.
 
-OR-Tools takes about a second to import, so import `routes` and `search` only to build a model.
+OR-Tools takes about a second to import, so import `choices`, `routes` and `search` only to build
+a model. `linear` and `units` do not need it.
 """

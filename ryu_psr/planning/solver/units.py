@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from ryu_psr.model import SLACK
@@ -35,6 +36,11 @@ class Unit(NamedTuple):
                     return cls(step, True)
                 break
         return cls(largest / _LARGEST, False)
+
+    @classmethod
+    def of_costs(cls, bandwidths: Iterable[float], costs: Iterable[float]) -> "Unit":
+        """The step for what any of `bandwidths` costs on a link with any of `costs`."""
+        return cls.of(width * cost for width, cost in product(set(bandwidths), set(costs)))
 
     def need(self, amount: float) -> int:
         """The steps that a demand takes, rounded up so that nothing is overbooked."""

@@ -1,12 +1,10 @@
 """The variables of one slice in a CP-SAT model, and the capacity that all slices share."""
 
 import logging
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
 
 from ortools.sat.python import cp_model
 
@@ -15,6 +13,8 @@ from ryu_psr.planning.embedding.models.scope import GivenUpError, LinkScope, Sco
 from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import Key, chosen, one_of, total, weighted, writer
+from ryu_psr.planning.solver.linear import rivals
 from ryu_psr.planning.solver.routes import PathChoice
 from ryu_psr.planning.solver.units import Unit
 
@@ -34,14 +34,10 @@ MOST_VARIABLES = 500_000
 
 log = logging.getLogger(__name__)
 
-Key = TypeVar("Key")
-
-total = cp_model.LinearExpr.sum
-
 
 def cost_unit(slices: Iterable[Slice], room: Room) -> Unit:
-    bandwidths = {link.bandwidth for slice_ in slices for link in slice_.links}
-    return Unit.of(width * cost for width in bandwidths for cost in set(room.substrate.costs))
+    bandwidths = (link.bandwidth for slice_ in slices for link in slice_.links)
+    return Unit.of_costs(bandwidths, room.substrate.costs)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +77,7 @@ class SliceChoice:
             log.warning("slice %r makes the solver's model too large to build", self.slice.name)
             raise GivenUpError
         self.admitted = model.new_bool_var("")
-        self.seats = [{home: model.new_bool_var("") for home in homes} for homes in scope.homes]
+        self.seats = [one_of(model, homes, self.admitted) for homes in scope.homes]
         self._each_node_has_a_switch_of_its_own()
         self.routes: list[list[RouteChoice]] = []
         for link, link_scope in enumerate(scope.links):
@@ -139,18 +135,11 @@ class SliceChoice:
         return Placement(self.slice, self._switches(solver), tuple(routes))
 
     def _switches(self, solver: cp_model.CpSolver) -> tuple[int, ...]:
-        return tuple(
-            home for seats in self.seats for home in seats if solver.boolean_value(seats[home])
-        )
+        return tuple(chosen(solver, seats) for seats in self.seats)
 
     def _each_node_has_a_switch_of_its_own(self) -> None:
-        sitters = defaultdict(list)
-        for seats in self.seats:
-            self.model.add_exactly_one(~self.admitted, *seats.values())
-            for home, seat in seats.items():
-                sitters[home].append(seat)
-        for rivals in sitters.values():
-            self.model.add_at_most_one(rivals)
+        for group in rivals(self.seats):
+            self.model.add_at_most_one(group)
 
     def _bundle(self, link: int, scope: LinkScope, spares: int) -> list[RouteChoice]:
         """A link and its spares, each of which is active only if the one before it is."""
@@ -180,15 +169,13 @@ class SliceChoice:
         return bundle
 
     def _if(
-        self, active: cp_model.IntVar, choices: Mapping[Key, cp_model.IntVar]
+        self, active: cp_model.IntVar, choice: Mapping[Key, cp_model.IntVar]
     ) -> dict[Key, cp_model.IntVar]:
-        """Copies of `choices`, of which one is true, that are all false unless `active`."""
-        copies = {key: self.model.new_bool_var("") for key in choices}
-        for key, copy in copies.items():
-            self.model.add_implication(copy, choices[key])
-        if copies:
-            self.model.add_exactly_one(~active, *copies.values())
-        return copies
+        """A copy of `choice`, which may be empty, that is all false unless `active`."""
+        copy = one_of(self.model, choice, active) if choice else {}
+        for key, variable in copy.items():
+            self.model.add_implication(variable, choice[key])
+        return copy
 
     def _ends_are_apart(
         self,
@@ -218,7 +205,7 @@ class SliceChoice:
     def _cost(self, link: int, uses: Mapping[int, cp_model.LinearExpr]) -> cp_model.LinearExpr:
         bandwidth, costs = self.slice.links[link].bandwidth, self.substrate.costs
         steps = [self._unit.need(bandwidth * costs[hop]) for hop in uses]
-        return cp_model.LinearExpr.weighted_sum(list(uses.values()), steps)
+        return weighted(list(uses.values()), steps)
 
 
 def nothing_is_overbooked(
@@ -234,19 +221,8 @@ def nothing_is_overbooked(
         for node, seats in zip(choice.slice.nodes, choice.seats, strict=True):
             for switch, seat in seats.items():
                 cpu[switch].append((node.cpu, seat))
-    return all([_fits(model, bandwidth, room.bandwidth), _fits(model, cpu, room.cpu)])
-
-
-def _fits(
-    model: cp_model.CpModel,
-    demands: Mapping[int, Sequence[tuple[float, cp_model.LinearExpr]]],
-    free: Sequence[float],
-) -> bool:
-    exact = True
-    for place, wanted in demands.items():
-        if math.fsum(amount for amount, _ in wanted) > max(free[place], 0):
-            unit = Unit.of(amount for amount, _ in wanted)
-            exact &= unit.exact
-            booked = total([unit.need(amount) * use for amount, use in wanted])
-            model.add(booked <= unit.have(max(free[place], 0)))
+    write, exact = writer(model), True
+    for demands, free in (bandwidth, room.bandwidth), (cpu, room.cpu):
+        for place, wanted in demands.items():
+            exact &= write.within(wanted, free[place])
     return exact

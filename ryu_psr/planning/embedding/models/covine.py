@@ -16,6 +16,7 @@ from ortools.sat.python import cp_model
 from ryu_psr.model import InputError, Placement, Slice
 from ryu_psr.planning.embedding import covine_fast, proofs
 from ryu_psr.planning.embedding.admission import Outcome, admit_by_weight
+from ryu_psr.planning.embedding.conflicts import Expansion
 from ryu_psr.planning.embedding.covine_fast import OPT_MOST_NODES
 from ryu_psr.planning.embedding.distances import Distances
 from ryu_psr.planning.embedding.models.choices import (
@@ -23,13 +24,12 @@ from ryu_psr.planning.embedding.models.choices import (
     SliceChoice,
     cost_unit,
     nothing_is_overbooked,
-    total,
 )
 from ryu_psr.planning.embedding.models.scope import GivenUpError, Survey
-from ryu_psr.planning.embedding.protection import Expansion
 from ryu_psr.planning.embedding.request import NoFitError, Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import total
 from ryu_psr.planning.solver.search import solve
 
 

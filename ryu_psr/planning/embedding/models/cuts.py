@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from ortools.sat.python.cp_model import IntVar
 
 from ryu_psr.model import Hops
-from ryu_psr.planning.embedding.models.choices import SliceChoice, Slot, total
+from ryu_psr.planning.embedding.models.choices import SliceChoice, Slot
 from ryu_psr.planning.embedding.models.scope import Scope
 from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.embedding.splits import Mesh, Split
+from ryu_psr.planning.solver.choices import total
 
 EXTRA_SPARES = 2
 """How many more spares a link may be given, one by one, before the proof is given up."""

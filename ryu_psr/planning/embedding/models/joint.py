@@ -15,13 +15,13 @@ from ryu_psr.planning.embedding.models.choices import (
     SliceChoice,
     cost_unit,
     nothing_is_overbooked,
-    total,
 )
 from ryu_psr.planning.embedding.models.cuts import Cuts
 from ryu_psr.planning.embedding.models.scope import GivenUpError, Scope, Survey
 from ryu_psr.planning.embedding.request import Request
 from ryu_psr.planning.room import Room
 from ryu_psr.planning.run import Run
+from ryu_psr.planning.solver.choices import total
 from ryu_psr.planning.solver.search import Answer, solve
 
 

@@ -7,9 +7,9 @@ from random import Random
 from ryu_psr.planning.repairs.annealing import accepts
 from ryu_psr.planning.repairs.assembly import Outcome
 from ryu_psr.planning.repairs.pacing import pace
-from ryu_psr.planning.repairs.partial import placement
+from ryu_psr.planning.repairs.partial import heuristics
 from ryu_psr.planning.repairs.partial.draft import PartialDraft
-from ryu_psr.planning.repairs.partial.placement import Weights
+from ryu_psr.planning.repairs.partial.heuristics import Weights
 from ryu_psr.planning.repairs.partial.remapping import is_whole
 from ryu_psr.planning.repairs.partial.stages import Delivery, staged
 from ryu_psr.planning.repairs.problem import Problem
@@ -22,7 +22,7 @@ HOT, COLD = 1, 0.05  # in slices
 def distributed(problem: Problem, run: Run) -> Outcome:
     """The shares start as those by degree, and trade places."""
     return staged(
-        problem, run, partial(_anneal, lambda: placement.degrees(problem), Random(run.seed))
+        problem, run, partial(_anneal, lambda: heuristics.degrees(problem), Random(run.seed))
     )
 
 
@@ -41,7 +41,9 @@ def _anneal(first: Callable[[], Weights], rng: Random, delivery: Delivery) -> Pa
     problem = delivery.before.problem
 
     def judged(weights: Weights) -> tuple[int, PartialDraft]:
-        draft = placement.tried(delivery, placement.distributed(problem, delivery.stocks, weights))
+        draft = heuristics.tried(
+            delivery, heuristics.distributed(problem, delivery.stocks, weights)
+        )
         return sum(is_whole(draft, index) for index in range(len(draft.tenants))), draft
 
     weights = first()
@@ -60,14 +62,14 @@ def _anneal(first: Callable[[], Weights], rng: Random, delivery: Delivery) -> Pa
 def _swapped(weights: Weights, delivery: Delivery, rng: Random) -> Weights | None:
     """`weights` after two switches or two links trade theirs, or None if that changes nothing."""
     problem = delivery.before.problem
-    given = placement.distributed(problem, delivery.stocks, weights)
+    given = heuristics.distributed(problem, delivery.stocks, weights)
     # Which links are candidates depends on which switches get something.
     stocks = delivery.stocks, [given[0], delivery.stocks[1]]
     choices = [
         (kind, among)
         for kind in (0, 1)
         if delivery.stocks[kind].pool
-        for among in [placement.candidates(problem, stocks[kind], kind)]
+        for among in [heuristics.candidates(problem, stocks[kind], kind)]
         if len({weights[kind][element] for element in among}) > 1
     ]
     if not choices:

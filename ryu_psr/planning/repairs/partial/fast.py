@@ -12,7 +12,7 @@ from ryu_psr.planning.repairs.changes import advance
 from ryu_psr.planning.repairs.mending import connect, mend
 from ryu_psr.planning.repairs.pacing import pace, portion
 from ryu_psr.planning.repairs.partial.draft import PartialDraft
-from ryu_psr.planning.repairs.partial.placement import loads, selective
+from ryu_psr.planning.repairs.partial.heuristics import loads, selective
 from ryu_psr.planning.repairs.partial.stages import Delivery, staged
 from ryu_psr.planning.repairs.problem import Problem
 from ryu_psr.planning.repairs.sketch import Sketch
