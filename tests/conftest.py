@@ -6,6 +6,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ryu_psr.cli import main
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -17,6 +19,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 NO_LAB = pytest.StashKey[str]()
+
+
+@pytest.fixture
+def run(capsys):
+    """Run `ryu-psr` in this process. Gives its status, its output and its errors."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as caught:
+            main([str(argument) for argument in arguments])
+        return caught.value.code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -18,23 +18,16 @@ from ryu_psr.bench.networks import (
     random_slice,
     random_substrate,
 )
-from ryu_psr.cli import main, progress
+from ryu_psr.cli import progress
 from ryu_psr.model.rules import violations
 from ryu_psr.planning.run import Run
 
 QUICK = "bench", "recover", "--scenario", "mixed", "--failures", 4, "--methods", "fast,renovate"
 
 
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as caught:
-            main(list(map(str, arguments)))
-        return caught.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize(("count", "links"), [(1, 0), (2, 1), (6, 15), (30, 29), (30, 54)])

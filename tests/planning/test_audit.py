@@ -6,7 +6,6 @@ import pytest
 import yaml
 from hypothesis import given, settings
 
-from ryu_psr.cli import main
 from ryu_psr.model import Damage, Settings
 from ryu_psr.planning import embed, recover
 from ryu_psr.planning.audit import audit
@@ -55,7 +54,7 @@ def test_an_audit_recovers_no_more_than_the_controller_may():
 
 
 @pytest.mark.parametrize(("survives", "status"), [(1, 0), (2, 1)])
-def test_the_command(tmp_path, capsys, survives, status):
+def test_the_command(tmp_path, run, survives, status):
     path = tmp_path / "network.yaml"
     slice_ = {
         "survives": survives,
@@ -67,13 +66,9 @@ def test_the_command(tmp_path, capsys, survives, status):
         "links": [{"between": ["s1", "s2"], "name": name} for name in ("[red]up", "low")],
     }
     path.write_text(yaml.safe_dump({"version": 1, "substrate": base, "slices": {"v": slice_}}))
-    outputs = []
-    for flags in [], ["--json"]:
-        with pytest.raises(SystemExit) as stop:
-            main(["audit", str(path), *flags])
-        assert stop.value.code == status
-        outputs.append(capsys.readouterr().out)
-    text, entry = outputs[0], json.loads(outputs[1])["slices"]["v"]
+    (code, text, _), (json_code, out, _) = run("audit", path), run("audit", path, "--json")
+    assert code == json_code == status
+    entry = json.loads(out)["slices"]["v"]
     assert entry["survives"] == (0 if status else 1)
     if status:
         assert f"slice v rejected: {entry['reason']}" in text
