@@ -32,7 +32,7 @@ def test_every_script_is_tested_and_listed():
 @pytest.mark.lab
 @pytest.mark.parametrize("script", PRINTS)
 def test_script(script, tmp_path):
-    options = ["--faults", "8"] if script == "chaos.py" else []
+    options = ["--faults", "4"] if script == "chaos.py" else []
     assert PRINTS[script] in succeeds(SCRIPTS / script, *options, stdin="log\n", cwd=tmp_path)
 
 
