@@ -293,6 +293,7 @@ class Simulation:
         if self.thinking and (job := self.core.job):
             self.core.answer(job, _copied(_copied(job)()), self.now)
         commands = self.core.step(self.now)
+        self.core.journal.sent(self.now)
         self._store()
         for command in commands:
             if command.dpid in self.connected:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from ryu_psr.control import records, story
 from ryu_psr.control.deciding import healing
@@ -30,6 +31,7 @@ from ryu_psr.control.programming.audits import Audits
 from ryu_psr.control.programming.dataplane import Dataplane
 from ryu_psr.control.programming.lender import Lender
 from ryu_psr.control.programming.programmer import Programmer
+from ryu_psr.control.programming.rehearsal import Rehearsal
 from ryu_psr.control.scribe import Scribe
 from ryu_psr.control.seeing.diagnosis import Finding
 from ryu_psr.control.seeing.loads import Loads
@@ -66,6 +68,8 @@ class Core:
         self.journal = Journal(dataplane.installer.unconfirmed, self.name)
         self._watch = Watch(network, key, lambda end: dataplane.addresses.has_host(end, self._now))
         self._programmer = Programmer(dataplane, self._watch.discovery, None)
+        self._rehearsal = Rehearsal(dataplane, self._programmer)
+        self._rehearsed: State | None = None
         self._loads, self._lender = Loads(), Lender(dataplane)
         self._wiring: dict[int, Cable] = {}
         self._mute: frozenset[int] = frozenset()
@@ -119,10 +123,16 @@ class Core:
     def step(self, now: float) -> list[Command]:
         """Decide, and return what is to be sent, in order."""
         self._now, watch = now, self._watch
+        if (cut := watch.fresh_cut()) and self._rehearsed is self.state:
+            ahead = self._rehearsal.head_start(cut, now)
+            if ahead is not None:
+                return self.journal.sending(ahead)
         probes = list(watch.observer.probes(now))
         urgent = self._look(now)
         self._program(now, urgent=urgent)
-        batches = self._dataplane.batches(now, watch.diagnosis.view.switches)
+        if not watch.diagnosis.failing:
+            self._installer.catch_up()
+        batches = self.journal.sending(self._dataplane.batches(now, watch.diagnosis.view.switches))
         if urgent:
             return [*batches, *probes]
         if self.journal.telling and not self._programmer.behind:
@@ -135,6 +145,7 @@ class Core:
             self.journal.warn(self._warnings())
         if not watch.diagnosis.settled:
             return [*batches, *probes]
+        self._rehearse()
         counts = *self._loads.counts(watch.health.answering, now), *self._lender.counts(now)
         return [*batches, *probes, *self._audits.reads(now), *counts]
 
@@ -291,11 +302,22 @@ class Core:
             lender.lend(now)
         closed = Damage(state.avoid, state.drained.links)
         slices = self._programmer.slices(state.placed, self._wiring, closed, urgent=urgent)
+        if slices:
+            self._rehearsal.forget()
         for name in recalled:
             self._dataplane.follow_loans(name, vital=True)
         if not urgent:
             lender.set_meters()
         return slices
+
+    def _rehearse(self) -> None:
+        state = self.state
+        if state is not self._rehearsed:
+            self._rehearsed = state
+            self._rehearsal.forget()
+        idle = self._installer.slices_at_rest and not self._programmer.behind
+        if idle and self.has_file and not self._watch.waiting:
+            self._rehearsal.go_on(state.placed, self._wiring, partial(healing.without_link, state))
 
     def _busy(self) -> str | None:
         if reason := self._watch.unsettled():

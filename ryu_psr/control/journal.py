@@ -1,11 +1,13 @@
 """Writes the log, and counts what it writes about."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from ryu_psr.control.deciding.memory import Memory
+from ryu_psr.control.messages import Command, Install
 from ryu_psr.control.story import node_moves
 from ryu_psr.model import Embedding
 from ryu_psr.model.words import listed, move_text
@@ -37,6 +39,7 @@ class Journal:
         self.events: list[dict[str, Any]] = []
         self._unconfirmed, self._name = unconfirmed, name
         self._stories: list[_Story] = []
+        self._sending, self._last_rule_at = False, -math.inf
         self._errors: set[tuple[str, str]] = set()
 
     @property
@@ -52,11 +55,19 @@ class Journal:
                 _Story(kind, text, since, dict(took or {}), dict(self._unconfirmed))
             )
 
+    def sending(self, batches: Sequence[Install]) -> list[Command]:
+        """Note batches on their way out, and return them."""
+        self._sending |= any(batch.add or batch.modify or batch.remove for batch in batches)
+        return list(batches)
+
     def sent(self, now: float) -> None:
-        """Note that the rules of the failures told so far have gone out."""
+        """Note that the rules of the failures told so far have gone out, now or ahead of time."""
+        if self._sending:
+            self._sending, self._last_rule_at = False, now
         for story in self._stories:
             if story.kind == "failure":
-                story.took.setdefault("reaction", now - story.since)
+                last = self._last_rule_at if self._last_rule_at >= story.since else now
+                story.took.setdefault("reaction", last - story.since)
 
     def conclude(self, now: float, working: Container[int]) -> None:
         """Log each story with the time it took, unless its own switches are still at work."""

@@ -1,11 +1,13 @@
 """Keeps the rules of one slice in step with its overlay and its hosts' addresses."""
 
 from collections.abc import Callable, Hashable, Mapping
+from copy import copy
 from typing import Any, NamedTuple, TypeVar
 
 from ryu_psr.forwarding.nodes import add_node, to_gate, to_port
 from ryu_psr.forwarding.numbers import Held, Lease, OutOfTagsError
-from ryu_psr.forwarding.overlay import End, Overlay, Tree, spanning_tree
+from ryu_psr.forwarding.overlay import End, Overlay, Tree, Tunnel, spanning_tree
+from ryu_psr.forwarding.phases import Phase, phases
 from ryu_psr.forwarding.rules import Change, Rules, difference
 from ryu_psr.forwarding.tunnels import Gate, add_tunnel
 
@@ -63,12 +65,13 @@ class SliceCompiler:
         self._parts: dict[Hashable, _Part] = {}
         self._directions = _Directions(self.overlay, {}, {})
         self._hosts: dict[int, tuple[End, Rules]] = {}
+        self.foreseen: dict[tuple[Tunnel, ...], Change] = {}
 
     def update(self, overlay: Overlay, *, failure: bool) -> Change:
         """Follow a new overlay. Addresses on ports that it no longer has are forgotten."""
         if overlay == self.overlay and not self.errors:
             return {}
-        before, self._parts = self._parts, {}
+        before, self._parts, self.foreseen = self._parts, {}, {}
         directions = self._compile(overlay, failure, before)
         change = difference(_rules_not_in(before, self._parts), _rules_not_in(self._parts, before))
         same_ways = directions.same_as(self._directions)
@@ -82,6 +85,25 @@ class SliceCompiler:
             elif not same_ways:
                 change |= self.locate(address, host)
         return change
+
+    def foresee(self, overlay: Overlay) -> Change:
+        """What an urgent `update` would send first, if it only gives tunnels other paths."""
+        if self.errors or not self._only_paths_differ(overlay):
+            return {}
+        paths = tuple(overlay.tunnels.values())
+        if paths not in self.foreseen:
+            twin = copy(self)
+            twin.lease, twin._hosts = self.lease.draft(), {}
+            change = twin.update(overlay, failure=True)
+            self.lease.set_aside(twin.lease)
+            steps = phases(change, _rules_not_in(self._parts, twin._parts).get)
+            first = Phase.LAY, Phase.STEER
+            self.foreseen[paths] = {key: rule for phase, key, rule in steps if phase in first}
+        return self.foreseen[paths]
+
+    def _only_paths_differ(self, overlay: Overlay) -> bool:
+        ours = self.overlay
+        return overlay.sites == ours.sites and overlay.tunnels.keys() == ours.tunnels.keys()
 
     def locate(self, address: int, host: End | None) -> Change:
         """Send frames for `address` straight to one of `host_ports`. With None, flood them."""

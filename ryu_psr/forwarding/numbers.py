@@ -76,10 +76,12 @@ class Lease:
         self._current: dict[tuple[Pool, Hashable], int] = {}
         self._part: dict[tuple[Pool, Hashable], int] = {}
         self._resting: list[tuple[Pool, int]] = []
+        self._set_aside: dict[tuple[Pool, Hashable], int] = {}
 
     def number(self, pool: Pool, purpose: Hashable) -> int:
         key = pool, purpose
-        number = self.held.get(key) or self._part.get(key) or self._numbers.take(pool)
+        number = self.held.get(key) or self._part.get(key) or self._set_aside.pop(key, 0)
+        number = number or self._numbers.take(pool)
         self._part[key] = number
         return number
 
@@ -99,6 +101,21 @@ class Lease:
         held, current = self.held, self._current
         self._resting += [(key[0], held[key]) for key in set(held).difference(current)]
         self.held, self._current = current, {}
+        self.release_aside()
+
+    def draft(self) -> "Lease":
+        """A lease for a compile that may never be used. Pass it to `set_aside` afterwards."""
+        draft = Lease(self._numbers)
+        draft.held = {**self.held, **self._set_aside}
+        return draft
+
+    def set_aside(self, draft: "Lease") -> None:
+        """Keep the new numbers of a draft, so that a real compile gets the same ones."""
+        self._set_aside.update(each for each in draft.held.items() if each[0] not in self.held)
+
+    def release_aside(self) -> None:
+        self._resting += [(pool, number) for (pool, _), number in self._set_aside.items()]
+        self._set_aside = {}
 
     def reserve(self, dpid: int, rule: Rule) -> None:
         """Let the number of a rule that was found on a switch rest, unless a lease has it."""

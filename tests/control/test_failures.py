@@ -36,7 +36,7 @@ def test_a_cut_is_healed_without_waiting_for_the_clock(sim):
 
 def test_one_port_down_is_enough(sim):
     sim.set_port(sim.cables[0][1], False)
-    sim.run(0.02)
+    sim.run(0.06)  # lost pings would take 0.2 s
     assert sim.embedding.damage.links == {0}
 
 

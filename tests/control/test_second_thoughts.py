@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from ryu_psr.control.deciding import healing
-from ryu_psr.model import network as settings_of
+from ryu_psr.model import settings as settings_of
 from ryu_psr.planning import embedding, recovery, repairs
 from tests import networks as make
 from tests.delivery import check_delivery, losing_nothing

@@ -65,6 +65,11 @@ def recovered(
     return replace(state, placed=placed, progress=progress)
 
 
+def without_link(state: State, link: int) -> Embedding:
+    """The first answer that the cut of one more link would get."""
+    return recovered(facing(state, replace(state.damage, links=state.damage.links | {link}))).placed
+
+
 def on_course(state: State, damage: Damage, course: Course) -> tuple[State, Course] | None:
     """The state after repairs that the plan foresaw, with its moves. None if it did not."""
     found = stages.position(course, damage, state.substrate)

@@ -95,6 +95,21 @@ class Dataplane:
             self.errors[name] = compiler.errors
         self.installer.apply(name, change, urgent=urgent)
 
+    def foresee(self, name: str, overlay: Overlay) -> tuple[Change, bool]:
+        """The first rules of a recovery to `overlay`, and whether they had to be compiled."""
+        compiler = self._slices[name]
+        known = len(compiler.foreseen)
+        return compiler.foresee(overlay), len(compiler.foreseen) > known
+
+    def prune_foreseen(self) -> None:
+        """Free the numbers of the slices that have piled up paths which they never took."""
+        for name, compiler in self._slices.items():
+            hops = sum(len(tunnel.cables) for tunnel in compiler.overlay.tunnels.values())
+            if len(compiler.foreseen) > 2 * hops:
+                compiler.foreseen = {}
+                compiler.lease.release_aside()
+                self.installer.apply(name, {}, urgent=False)  # its end recycles the numbers
+
     def follow_loans(self, name: str, *, vital: bool) -> None:
         """Set a slice's meters to its `loans`, if it has been compiled."""
         if (compiler := self._slices.get(name)) and compiler.overlay.tunnels:

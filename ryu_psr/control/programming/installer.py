@@ -1,6 +1,6 @@
 """Puts changes on the switches phase by phase, each owner's after its earlier ones."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ryu_psr.control.messages import Install
@@ -53,10 +53,15 @@ class Installer:
         self._rollouts: dict[Owner, _Rollout] = {}
         self._unsent: dict[int, None] = {}
         self._refusing: set[int] = set()
+        self._ahead: list[int] = []  # the dpids that hold rules which nobody wants yet
 
     @property
     def rolling_out(self) -> bool:
         return any(rollout.vital for rollout in self._rollouts.values())
+
+    @property
+    def slices_at_rest(self) -> bool:
+        return not any(isinstance(owner, str) for owner in self._rollouts)
 
     def connect(self, dpid: int, rules: Iterable[Rule], *, keep: bool) -> list[Rule]:
         """Take in a switch. The first time, return the rules that nobody has asked for."""
@@ -120,6 +125,20 @@ class Installer:
                 rollout.laying.later[key] = phase, rule
         if urgent:
             self._steer(owner, rollout)
+
+    def send_ahead(self, rules: Mapping[int, Mapping[Slot, Rule | None]]) -> list[Install]:
+        """Batches with the rules that each dpid will probably be asked to hold."""
+        for dpid, its in rules.items():
+            self._of(dpid).put_ahead(its)
+            self.unconfirmed[dpid] = self.tables[dpid].next_batch
+        self._ahead += rules
+        return [batch for dpid in rules if (batch := self.tables[dpid].batch())]
+
+    def catch_up(self) -> None:
+        """Undo whatever was sent ahead and is still not wanted."""
+        while self._ahead:
+            self.tables[dpid := self._ahead.pop()].put_ahead({})
+            self._send(dpid, vital=True)
 
     def batches(self, now: float, alive: Container[int]) -> list[Install]:
         """Advance the rollouts, and return what is to be sent. Only the `alive` are awaited."""

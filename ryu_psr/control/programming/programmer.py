@@ -93,6 +93,10 @@ class Programmer:
             self._dataplane.set_slice(name, overlay, urgent=urgent and not covered)
         return names.union(turn)
 
+    def overlay(self, placement: Placement, embedding: Embedding) -> Overlay:
+        """That of a slice with no detours, on the present wiring."""
+        return self._overlay(placement, embedding.network.substrate, None)
+
     def _changed(self, embedding: Embedding, wiring: Mapping[int, Cable]) -> set[str]:
         names: set[str] = set()
         if (placements := embedding.placements) is not (before := self._placements):

@@ -1,6 +1,6 @@
 """What one switch should hold, what it was sent, and what it has confirmed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ryu_psr.control.messages import Install
 from ryu_psr.forwarding.rules import Flow, Meter, Rule, Slot
@@ -18,6 +18,7 @@ class Tables:
         self._sent: dict[Slot, Rule] | None = None  # None while it is not connected
         self.known = False  # whether it has ever connected
         self._stale: dict[Slot, None] = {}
+        self._ahead: Mapping[Slot, Rule | None] = {}
         self._sent_since_read: set[Slot] | None = None  # None unless a listing is on its way
 
     @property
@@ -66,6 +67,11 @@ class Tables:
         if self.connected:
             self._stale[slot] = None
 
+    def put_ahead(self, rules: Mapping[Slot, Rule | None]) -> None:
+        """Let `rules` override what is wanted, until the next call."""
+        self._stale |= dict.fromkeys([*self._ahead, *rules])
+        self._ahead = rules
+
     def refuse(self, rule: Rule, error: str) -> None:
         if self._sent is None or self._sent.get(rule.slot) != rule:
             return  # something newer is on its way
@@ -82,8 +88,10 @@ class Tables:
         add: list[Rule] = []
         modify: list[Rule] = []
         remove: list[Rule] = []
+        ahead, wanted = self._ahead, self.wanted
         for slot in self._stale:
-            old, new = self._sent.get(slot), self._acceptable(self.wanted.get(slot))
+            new = ahead[slot] if ahead and slot in ahead else wanted.get(slot)
+            old, new = self._sent.get(slot), self._acceptable(new)
             if old == new:
                 continue
             if self._sent_since_read is not None:

@@ -162,8 +162,10 @@ class Health:
                 pulse.hurry_until = now + self.interval
                 if pings.lost >= _LOST_PINGS and self._overdue(cable, now):
                     self._fail(cable, now, "silent")
-            # One ping tests both directions, so the end whose round comes first sends it.
-            if now < pulse.hurry_until or now >= pings.sent + 0.75 * period:
+            # One ping tests both directions. It comes from the same end while that one can send,
+            # which halves the flows that Open vSwitch caches and must check after each change.
+            pause = (0.75 if end == cable[0] else 1.75) * period
+            if now < pulse.hurry_until or now >= pings.sent + pause:
                 pings.sent = now
                 pings.open.add(end)
                 yield end

@@ -8,6 +8,8 @@ from ryu_psr.control.seeing.health import Health
 from ryu_psr.control.seeing.probes import Kind, Probes
 from ryu_psr.forwarding.overlay import Cable, End
 
+PORT_DOWN = "port down"
+
 
 class Observer:
     def __init__(self, key: bytes, interval: float, may_be_link: Callable[[End], bool]) -> None:
@@ -37,7 +39,7 @@ class Observer:
         """Note a port's state, and return whether it changed."""
         changed = self.discovery.set_port(end, port)
         if changed:
-            self.unplug(end, now, "port down")
+            self.unplug(end, now, PORT_DOWN)
             if port and port.up:
                 self.health.bring_forward(end.dpid, now + self.health.interval)
         return changed

@@ -8,7 +8,7 @@ from ryu_psr.control.messages import Connected, Port
 from ryu_psr.control.seeing import differences
 from ryu_psr.control.seeing.diagnosis import Diagnosis, Finding
 from ryu_psr.control.seeing.inventory import Inventory
-from ryu_psr.control.seeing.observer import Observer
+from ryu_psr.control.seeing.observer import PORT_DOWN, Observer
 from ryu_psr.control.seeing.ports import HostPorts
 from ryu_psr.forwarding.overlay import Cable, End
 from ryu_psr.model import Damage, Network, Substrate
@@ -85,6 +85,15 @@ class Watch:
     def mute(self) -> frozenset[int]:
         """The dpids of the switches that forward, but do not answer."""
         return self.diagnosis.view.switches - self.health.answering
+
+    def fresh_cut(self) -> Cable | None:
+        """The cable whose port has just gone down, if that is the only trouble in sight."""
+        health = self.health
+        if not (health.changed and len(health.failures) == 1 and self.diagnosis.settled):
+            return None
+        [(cable, (_, sign))] = health.failures.items()
+        alone = sign == PORT_DOWN and all(end.dpid in health.answering for end in cable)
+        return cable if alone else None
 
     def look(self, now: float) -> tuple[Finding, Damage] | None:
         """A change in what works, with all the damage that there is now."""
