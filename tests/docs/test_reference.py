@@ -10,7 +10,7 @@ import yaml
 import ryu_psr as psr
 from ryu_psr.files import schema
 from tests.docs.manual import PAGES
-from tests.docs.unrun import PROGRAM, flags, subcommands
+from tests.docs.unrun import COMMANDS, flags
 from tests.lab.programs import ROOT
 
 API = PAGES["docs/api.md"]
@@ -48,16 +48,6 @@ def test_other_files_name_only_pages_that_exist():
 
 def test_the_readme_lists_every_page():
     assert {name for name in PAGES if name.startswith("docs/")} <= set(PAGES["README.md"].links)
-
-
-def leaves(command, *path):
-    if not subcommands(command):
-        yield " ".join(path), command
-    for name, subcommand in subcommands(command).items():
-        yield from leaves(subcommand, *path, name)
-
-
-COMMANDS = dict(leaves(PROGRAM))
 
 
 def commands_in(line):

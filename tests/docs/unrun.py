@@ -23,6 +23,16 @@ def subcommands(command):
     return getattr(command, "commands", {})
 
 
+def leaves(command, *path):
+    if not subcommands(command):
+        yield " ".join(path), command
+    for name, subcommand in subcommands(command).items():
+        yield from leaves(subcommand, *path, name)
+
+
+COMMANDS = dict(leaves(PROGRAM))
+
+
 def flags(command):
     return {flag for parameter in command.params for flag in parameter.opts if flag[0] == "-"}
 
