@@ -3,7 +3,7 @@
 version              the format
 term                 grows with each election; every write checks its revision
 writes               counts the writes of the term
-    planner              who holds the term, under a lease
+planner              who holds the term, under a lease
 records/KEY          a text, or a pointer to the pieces of a long one
 pieces/HASH/ID/N
 """
@@ -33,7 +33,7 @@ class Term(NamedTuple):
 
 def check_version(etcd: Gateway) -> None:
     if (found := etcd.get("version")) is not None and found[0] != b"%d" % VERSION:
-        if found[0].isdigit():
+        if found[0].isdigit() and int(found[0]) > VERSION:
             raise newer(etcd.location, int(found[0]))
         raise StoreError(f"{etcd.location}: holds another program's keys; name another prefix")
 
