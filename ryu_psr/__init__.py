@@ -1,7 +1,8 @@
 """Keep network slices alive through failures.
 
-The names in ``__all__`` are the public Python interface. Every submodule is internal, and
-of a planner's result only `to_dict()` is public. The examples read the files in a clone's configs/.
+The names in ``__all__`` are the public Python interface. All that a submodule holds is internal,
+and of a planner's result only `to_dict()` is public. The examples read the files in a clone's
+configs/.
 """
 
 from importlib import import_module

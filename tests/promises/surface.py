@@ -8,6 +8,7 @@ import io
 import json
 from contextlib import chdir, redirect_stdout, suppress
 from enum import EnumType
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, get_args, get_origin, get_type_hints
 
@@ -54,6 +55,9 @@ def signature(name, function):
 
 
 def python():
+    for module in "ryu_psr.__main__", "ryu_psr.app", "ryu_psr.lab.__main__":
+        if find_spec(module):
+            yield f"python runs {module}"
     for name in psr.__all__:
         value = getattr(psr, name)
         yield f"python {name}"

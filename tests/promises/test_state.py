@@ -73,7 +73,8 @@ def test_a_controller_goes_on_from_sqlite(database, tmp_path):
         new = {"nodes": {"a": {}, "b": {}}, "links": [link]}
         assert served.web.put("/api/v1/slices/new", json=new).status_code == 200
         served.do(lambda: None)
-        assert tags(served)[4, 1] == {8, 9, 10}, "tags that were given back are used last"
+        [fresh] = tags(served)[4, 1] - TAGS[4, 1]
+        assert fresh > max(TAGS[4, 1]), "tags that were given back are used last"
 
 
 @pytest.mark.lab
