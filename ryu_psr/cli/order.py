@@ -1,6 +1,7 @@
 """`ryu-psr order`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from ryu_psr.model.words import counted, listed, parts
 
 def order(
     network_file: Annotated[
-        Path, typer.Argument(metavar="NETWORK", help="The network file, or a dependency file.")
+        Path, typer.Argument(metavar="FILE", help="A network file, or a dependency file.")
     ],
     damage_file: Annotated[
         Path | None,
@@ -33,7 +34,7 @@ def order(
     ] = None,
     learning_curve: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write that of deeppr, as .csv, .png, .svg or .pdf."),
+        typer.Option(metavar="FILE", help="Save how deeppr learns: .csv, .png, .svg or .pdf."),
     ] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
@@ -108,12 +109,7 @@ def _write_curve(path: Path, result: Order) -> None:
 
 def print_order(order: Mapping[str, Any]) -> None:
     """Show what `Order.to_dict` gives."""
-    rows = [
-        (str(number), parts(stage["repaired"]), stage["joined"], str(stage["utility"]))
-        for number, stage in enumerate(order["stages"])
-        if any(stage["repaired"].values())
-    ]
-    if rows:
+    if rows := list(_rows(order["stages"])):
         print_table(("Stage", "Repair", "Joins", "Utility"), rows, numeric={"Utility"})
         print_line("")
     if left := parts(order["unrepaired"]):
@@ -126,3 +122,16 @@ def print_order(order: Mapping[str, Any]) -> None:
         f"{counted(len(order['stages']) - 1, 'stage')}. "
         f"Utility {order['utility']} ({order['method']}, {proof}, {order['seconds']:.3f} s)."
     )
+
+
+def _rows(stages: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str | list[str], ...]]:
+    """Stages that finish no repair still add their utility. A run of them shares one row."""
+    for _, alike in groupby(range(1, len(stages)), key=stages.__getitem__):
+        first, *rest = alike
+        stage = stages[first]
+        yield (
+            f"{first} to {rest[-1]}" if rest else str(first),
+            parts(stage["repaired"]) or "-",
+            stage["joined"] or "-",
+            str(stage["utility"]),
+        )

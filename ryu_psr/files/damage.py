@@ -43,7 +43,7 @@ def read_damage(document: Document, network: Network) -> Damage:
         _repair(file.repair, names, document.top / "repair") if file.repair else None,
     )
     try:
-        damage.budgets(network.substrate)
+        damage.stage_count(network.substrate)
     except InputError as error:
         (document.top / "repair").error(str(error))
     document.finish()

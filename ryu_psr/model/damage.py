@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ryu_psr.model.errors import InputError
 from ryu_psr.model.substrate import Substrate
 
-MAX_STAGES = 1000
+MAX_STAGES = 1000  # of a plan, which holds an embedding for each
+MAX_ORDER_STAGES = 100_000
 
 
 class Effort(NamedTuple):
@@ -78,11 +79,11 @@ class Damage:
             for failed, table in zip(self.kinds, tables, strict=True)
         ]
 
-    def budgets(self, substrate: Substrate) -> list[Effort]:
-        """All the effort that has arrived by each stage, from stage 0 on.
+    def stage_count(self, substrate: Substrate) -> int:
+        """The stages in which effort arrives.
 
         `each_stage` repeats until every kind that it gives effort to is repaired. Raises
-        InputError if that makes too many stages, or if a partial repair would have no end.
+        InputError if that makes too many even for an order, or if a partial repair has no end.
         """
         repair, efforts = self.repair or Repair(), self.efforts(substrate)
         for switch, effort in efforts[0].items():
@@ -99,12 +100,24 @@ class Damage:
                     count = max(count, 1, round(sum(table.values()) / each, 9))
                 elif 0 in table.values():
                     count = max(count, 1)
-        if count > MAX_STAGES:
-            raise InputError(f"the repairs take over {MAX_STAGES} stages; put more effort in each")
-        budgets = [Effort()]
-        for arriving in (
-            [repair.each_stage] * math.ceil(count) if repair.each_stage else repair.stages
-        ):
+        if count > MAX_ORDER_STAGES:
+            raise InputError(
+                f"the repairs take over {MAX_ORDER_STAGES:,} stages; put more effort in each"
+            )
+        return math.ceil(count)
+
+    def check_fits_a_plan(self, substrate: Substrate) -> None:
+        if (count := self.stage_count(substrate)) > MAX_STAGES:
+            raise InputError(
+                f"damage: repair: takes {count:,} stages, but a plan has at most {MAX_STAGES:,}; "
+                "put more effort in each"
+            )
+
+    def budgets(self, substrate: Substrate) -> list[Effort]:
+        """All the effort that has arrived by each stage of a plan, from stage 0 on."""
+        self.check_fits_a_plan(substrate)
+        repair, count, budgets = self.repair or Repair(), self.stage_count(substrate), [Effort()]
+        for arriving in [repair.each_stage] * count if repair.each_stage else repair.stages:
             budgets.append(Effort(*(a + b for a, b in zip(budgets[-1], arriving, strict=True))))
         return budgets
 

@@ -43,6 +43,23 @@ def test_effort_that_runs_out_exits_with_1(run, tmp_path):
     assert "Not repaired by the last stage: switch west." in out
 
 
+def test_an_order_may_have_more_stages_than_a_plan_and_shows_them_all(run, tmp_path):
+    damage = tmp_path / "damage.yaml"
+    repair = {"each_stage": {"switches": 1}, "effort": {"switches": {"west": 1500}}}
+    file = {"version": 1, "failed": {"switches": ["east", "west"]}, "repair": repair}
+    damage.write_text(json.dumps(file), "utf-8")
+    status, out, _ = run("order", METRO[0], damage)
+    rows = [" ".join(line.split()) for line in out.splitlines()[2:5]]
+    assert (status, rows) == (
+        0,
+        ["1 switch east east 3", "2 to 1500 - - 3", "1501 switch west west 5"],
+    )
+    assert "Utility 4505 " in out
+    status, _, err = run("plan", METRO[0], damage)
+    assert status == 2
+    assert "takes 1,501 stages, but a plan has at most 1,000" in err
+
+
 def test_a_dependency_file_needs_no_damage_file(run):
     status, out, _ = run("order", LAYERS, "--json")
     order = json.loads(out)["order"]

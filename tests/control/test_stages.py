@@ -1,5 +1,7 @@
 """The controller follows its repair plan, and makes a new one when the crews do not."""
 
+import json
+
 import networkx as nx
 import pytest
 
@@ -135,6 +137,12 @@ def test_a_plan_keeps_off_what_is_drained_and_the_budgets_end_with_the_damage(st
     assert not any(stage["moves"] for stage in shown["plan"]["stages"])
     repair(struck, shown["next"])
     assert struck.status.damage()["repair"] is None
+
+
+def test_more_stages_than_a_plan_holds_are_refused(sim):
+    text = json.dumps({"version": 1, "repair": {"stages": [{"links": 1}] * (MAX_STAGES + 1)}})
+    with pytest.raises(InputError, match="a plan has at most 1,000"):
+        requests.report(sim.core.state, text)
 
 
 @pytest.mark.parametrize("effort", ["0.000001", "1.0e-320"])

@@ -70,7 +70,7 @@ MISTAKES = {
     "counts bandwidth instead": {"repair": {"partial": True, "stages": [{"links": 1}]}},
     "has no use": {"repair": {"partial": True, "effort": {"switches": {"west": 1}}}},
     '"east" has no limit': {"failed": {"switches": ["east"]}, "repair": {"partial": True}},
-    "over 1000 stages": {
+    "over 100,000 stages": {
         "failed": {"switches": ["east"]},
         "repair": {"each_stage": {"switches": 1e-320}},
     },

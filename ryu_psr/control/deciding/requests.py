@@ -96,6 +96,7 @@ def report(state: State, text: str) -> State:
     told = read_damage(Document.parse(text, "damage"), state.placed.network)
     if told.repair and told.repair.partial:
         raise InputError("damage: repair.partial: the controller sees only whole repairs")
+    told.check_fits_a_plan(substrate)
     requested = replace(
         state.requested,
         failed_datacenters=frozenset(substrate.switches[n].dpid for n in told.datacenters),

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import accumulate
 
 from ryu_psr.model import SLACK, Damage, InputError, Repair, Substrate
+from ryu_psr.model.damage import MAX_ORDER_STAGES
 
-_MOST_STAGES = 100_000
 _EXAMPLE = '"repair: {each_stage: {switches: 1, links: 1}}"'
 
 
@@ -69,9 +69,9 @@ def _paid(repair: Repair, kind: str, efforts: Mapping[int, float]) -> list[float
     if repair.each_stage:
         each = getattr(repair.each_stage, kind)
         count = needed / each if each else 1
-        if count > _MOST_STAGES:
+        if count > MAX_ORDER_STAGES:
             raise InputError(
-                f"damage: repair.each_stage: the {kind} take over {_MOST_STAGES:,} stages; "
+                f"damage: repair.each_stage: the {kind} take over {MAX_ORDER_STAGES:,} stages; "
                 "put more effort in each"
             )
         arrived = [each * stage for stage in range(1, math.ceil(count) + 2)]
