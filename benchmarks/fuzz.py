@@ -30,6 +30,8 @@ from ryu_psr.control.messages import FrameIn  # noqa: E402
 from ryu_psr.files.dependencies import load_dependencies  # noqa: E402
 from ryu_psr.files.network import add_slices  # noqa: E402
 from ryu_psr.files.trace import load_trace  # noqa: E402
+from ryu_psr.model.hardening_rules import hardening_violations  # noqa: E402
+from ryu_psr.planning.hardening import harden  # noqa: E402
 from ryu_psr.planning.sharing.replay import METHODS, share_bandwidth  # noqa: E402
 from tests.files.test_map_formats import CSV, JSON, NATIVE, XML  # noqa: E402
 from tests.simulation import TICK, Simulation, with_hosts  # noqa: E402
@@ -235,7 +237,13 @@ infrastructure:
   s2: {supported_by: [c1, c2], cluster: west}
 links: [[s1, s2], [c1, c2]]
 """
-    return Samples([text]).draw, lambda data: load_dependencies(written(folder / "d.yaml", data))
+
+    def take(data):
+        graph = load_dependencies(written(folder / "d.yaml", data))
+        assert not (all(graph.supporters) and hardening_violations(harden(graph)))
+        return graph
+
+    return Samples([text, *examples("dependencies/regions")]).draw, take
 
 
 def slices(_):

@@ -1,6 +1,6 @@
 """Cycles in a directed graph, given as the successors of each node."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 import networkx as nx
 
@@ -21,15 +21,31 @@ def shortest_path(
     >>> shortest_path({1: [2], 2: [3, 1], 3: [1]}, 1, 1)
     [1, 2]
     """
-    came_from, queue = {start: start}, [start]
+    return next((path[:-1] for path in paths_to(after, start, [end], without)), None)
+
+
+def paths_to(
+    after: Successors, start: int, ends: Iterable[int], without: Container[int] = ()
+) -> Iterator[list[int]]:
+    """A shortest path, with both its ends, to each of the `ends` in reach, nearest first.
+
+    >>> list(paths_to({1: [2], 2: [3, 4], 3: [5], 4: [], 5: []}, 1, [5, 4]))
+    [[1, 2, 4], [1, 2, 3, 5]]
+    """
+    came_from: dict[int, int] = {}
+    queue, wanted = [start], set(ends)
     for node in queue:
         for other in after[node]:
-            if other == end:
-                path = [node]
+            if other in came_from:
+                continue
+            came_from[other] = node
+            if other in wanted:
+                path = [other, node]
                 while path[-1] != start:
                     path.append(came_from[path[-1]])
-                return path[::-1]
-            if other not in came_from and other not in without:
-                came_from[other] = node
+                yield path[::-1]
+                wanted.remove(other)
+            if not wanted:
+                return
+            if other != start and other not in without:
                 queue.append(other)
-    return None

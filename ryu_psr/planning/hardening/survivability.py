@@ -9,7 +9,7 @@ from itertools import islice
 
 from ryu_psr.model.dependencies import Dependencies
 from ryu_psr.model.hardening import Survivability
-from ryu_psr.planning.hardening.cycles import shortest_path
+from ryu_psr.planning.hardening.cycles import paths_to, shortest_path
 from ryu_psr.planning.hardening.kernel import Kernel, split
 from ryu_psr.planning.run import Run
 
@@ -98,9 +98,8 @@ class _Search:
                 continue
             working = {head for head in heads if head not in failed}
             yield from (frozenset((tail, head)) for head in working & before[tail])
-            paths = (shortest_path(after, head, tail, failed) for head in working - before[tail])
-            for path in islice(filter(None, paths), _CYCLES_PER_NODE):
-                yield frozenset((*path, tail))
+            paths = paths_to(before, tail, working - before[tail], failed)
+            yield from map(frozenset, islice(paths, _CYCLES_PER_NODE))
 
     def _completed(self, failed: Collection[int]) -> list[int]:
         """A fatal set: `failed`, then the busiest nodes, less those that turn out needless."""
