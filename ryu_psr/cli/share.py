@@ -26,7 +26,7 @@ _LEAST = 1e-6
 def share(
     trace_file: Annotated[
         Path | None,
-        typer.Argument(metavar="[TRACE]", help="CSV: each slice's Mbit/s in each cycle."),
+        typer.Argument(metavar="TRACE", help="CSV: each slice's Mbit/s in each cycle."),
     ] = None,
     capacity: Annotated[
         str | None,
