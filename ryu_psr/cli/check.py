@@ -18,7 +18,7 @@ def check(
         Path, typer.Argument(metavar="NETWORK", help="The network file, or a dependency file.")
     ],
     damage_file: Annotated[
-        Path | None, typer.Argument(metavar="[DAMAGE]", help="A damage file for that network.")
+        Path | None, typer.Argument(metavar="DAMAGE", help="A damage file for that network.")
     ] = None,
     as_json: Json = False,
 ) -> None:

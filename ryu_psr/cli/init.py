@@ -16,7 +16,7 @@ from ryu_psr.model.words import counted
 def init(
     map_file: Annotated[
         str | None,
-        typer.Argument(metavar="[MAP]", help="A map file, or a name like topohub:sndlib/polska."),
+        typer.Argument(metavar="MAP", help="A map file, or a name like topohub:sndlib/polska."),
     ] = None,
     api: Api = None,
     output: Output = None,

@@ -46,7 +46,7 @@ def undrain(part: Part, dry_run: DryRun = False, api: Api = None, as_json: Json 
 
 def reroute(
     slices: Annotated[
-        list[str] | None, typer.Argument(metavar="[SLICE]...", help="Default: all.")
+        list[str] | None, typer.Argument(metavar="SLICE", help="Default: all.")
     ] = None,
     move_nodes: Annotated[bool, typer.Option("--move-nodes", help="Let nodes move too.")] = False,
     dry_run: DryRun = False,

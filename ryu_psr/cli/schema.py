@@ -10,7 +10,7 @@ from ryu_psr.cli.output import print_json
 def schema(
     kind: Annotated[
         Literal["network", "damage", "dependency"],
-        typer.Argument(metavar="[KIND]", help="Which file: network, damage or dependency."),
+        typer.Argument(metavar="KIND", help="Which file: network, damage or dependency."),
     ] = "network",
 ) -> None:
     """Print a JSON Schema of a kind of file, for editors.
