@@ -129,6 +129,13 @@ class Simulation:
         for end in self.cables[link]:
             self.set_port(end, False)
 
+    def cut_in_doubt(self, link):
+        """One end reports a cut. The switch at the other is slow, until `stalled` is cleared."""
+        near, far = self.cables[link]
+        self.stalled.add(far.dpid)
+        self.set_port(near, False)
+        self.step()
+
     def black_hole(self, link):
         self.silent.update(self.cables[link])
 
@@ -203,14 +210,18 @@ class Simulation:
 
     # Time
 
+    def step(self):
+        """Let the core hear what has happened, and take one step in no time."""
+        while self._events:
+            self.core.handle(self._events.popleft(), self.now)
+        self._step()
+
     def run(self, seconds):
         for _ in range(round(seconds / TICK)):
             self.now += TICK
             self._step()
             while self._events:
-                self.core.handle(self._events.popleft(), self.now)
-                if not self._events:
-                    self._step()
+                self.step()
 
     def run_until(self, condition, seconds=30):
         for _ in range(round(seconds / TICK)):

@@ -124,7 +124,7 @@ class Core:
         """Decide, and return what is to be sent, in order."""
         self._now, watch = now, self._watch
         if (cut := watch.fresh_cut()) and self._rehearsed is self.state:
-            ahead = self._rehearsal.head_start(cut, now)
+            ahead = self._rehearsal.head_start(cut, watch.health.answering, now)
             if ahead is not None:
                 return self.journal.sending(ahead)
         probes = list(watch.observer.probes(now))
@@ -156,7 +156,7 @@ class Core:
             self._take_sites(answer if isinstance(answer, Sites) else None)
         elif not self._watch.waiting and (why := self._decider.take(job, answer)):
             self._show(self.state.embedding)
-            self.journal.tell("change", story.change(before, self._shown, why), now)
+            self._changed(before, why, now)
 
     def adopt(self, state: State, why: str, now: float) -> None:
         """Go on from a state that an operator's request has made of the present one."""
@@ -167,7 +167,7 @@ class Core:
             self.scribe.note(state, (), {*before.placements, *state.placed.placements})
         else:
             self._heal(self._watch.inventory.damage(self._watch.diagnosis.view), returned=True)
-        self.journal.tell("change", story.change(before, self._shown, why), now)
+        self._changed(before, why, now)
 
     def status(self) -> Status:
         errors = {name: list(texts) for name, texts in self._dataplane.errors.items()}
@@ -189,6 +189,11 @@ class Core:
             rates=self._loads.rates,
             loans=self._dataplane.loans,
         )
+
+    def _changed(self, before: Embedding, why: str, now: float) -> None:
+        """Begin a planned change now. The next step may meet a failure, and would rush it."""
+        self.journal.tell("change", story.change(before, self._shown, why), now)
+        self._program(now, urgent=False)
 
     def _take_sites(self, sites: Sites | None) -> None:
         self.siting.take(sites, self.state)
@@ -297,13 +302,14 @@ class Core:
 
     def _program_slices(self, now: float, *, urgent: bool) -> set[str]:
         state, lender = self.state, self._lender
-        recalled = lender.follow(state.embedding, state.mute)
+        recalled = lender.follow(state.embedding)
         if not urgent:
-            lender.lend(now)
+            lender.lend(now, self._watch.health.answering)
         closed = Damage(state.avoid, state.drained.links)
         slices = self._programmer.slices(state.placed, self._wiring, closed, urgent=urgent)
         if slices:
             self._rehearsal.forget()
+            self._installer.catch_up()  # its ports and numbers may be another slice's by now
         for name in recalled:
             self._dataplane.follow_loans(name, vital=True)
         if not urgent:

@@ -1,5 +1,6 @@
 """Failures, repairs, reconnects, reloads, requests and restarts, in any order."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,6 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from ryu_psr.control.deciding import requests
+from ryu_psr.forwarding.overlay import tunnel_names
+from ryu_psr.forwarding.rules import Meter
 from ryu_psr.model.rules import violations
 from tests import networks as make
 from tests.delivery import check_delivery, check_isolation
@@ -15,16 +18,33 @@ from tests.simulation import Simulation, with_hosts
 
 SOME = st.integers(0, 100)
 STRATEGIES = st.sampled_from(["any", "links", "limited", "fixed"])
+FEW = st.sampled_from(["", "", "a", "b", "abc"])  # the names of some slices
+DRAWN = make.networks(make.substrates(min_switches=3, max_switches=5), max_nodes=3)
+# Few drawn networks have a way round a busy link, and only that gives a head start.
+MESHED = make.network(
+    make.substrate([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (0, 2), (1, 3)]),
+    make.slice_of([0, make.node(3, 4, at=3)], [(0, 1, 40)]),
+    make.slice_of([0, 1, 3], [(0, 1, 30), (1, 2, 0), (2, 0, 30)], name="b"),
+    make.slice_of([1, 4], [(0, 1, 40)], name="c"),
+)
+
+
+def without_rates(rules):
+    return {(d, r._replace(rate=0, burst=0) if isinstance(r, Meter) else r) for d, r in rules}
 
 
 class AnyOrder(RuleBasedStateMachine):
     @initialize(
-        network=make.networks(make.substrates(min_switches=3, max_switches=5), max_nodes=3),
+        network=st.just(MESHED) | DRAWN,
         strategy=STRATEGIES,
-        detours=st.booleans(),
+        detours=FEW,
+        elastic=FEW,
     )
-    def start(self, network, strategy, detours):
-        slices = {n: replace(s, fast_failover=detours) for n, s in network.slices.items()}
+    def start(self, network, strategy, detours, elastic):
+        slices = {
+            name: replace(s, fast_failover=name in detours, elastic=name in elastic)
+            for name, s in network.slices.items()
+        }
         self.network = with_hosts(replace(network, slices=slices), strategy=strategy)
         self.sim = Simulation(self.network)
 
@@ -33,6 +53,11 @@ class AnyOrder(RuleBasedStateMachine):
 
     def link(self, number):
         return number % len(self.sim.cables)
+
+    def busy_link(self, number):
+        on_link = self.sim.embedding.load.on_link
+        busy = [link for link in range(len(self.sim.cables)) if on_link[link]]
+        return busy[number % len(busy)] if busy else self.link(number)
 
     @rule(n=SOME, silent=st.booleans())
     def fail_link(self, n, silent):
@@ -68,6 +93,31 @@ class AnyOrder(RuleBasedStateMachine):
         sim.storing = True
         sim.restart()
 
+    @rule(n=SOME, m=SOME, ticks=st.integers(0, 4), slow=st.booleans(), what=st.integers(0, 6))
+    def interrupt_a_head_start(self, n, m, ticks, slow, what):
+        sim, link = self.sim, self.busy_link(n)
+        sim.after_install = lambda: check_isolation(sim)
+        sim.cut_in_doubt(link)
+        if not slow:
+            sim.stalled.clear()
+        [
+            lambda: sim.mend(link),
+            lambda: sim.cut(self.link(m)),
+            lambda: self.reconnect(m, empty=True),
+            lambda: self.reload(set("abc") - {"abcd"[m % 4]}, 0.5, "any"),
+            lambda: self.drain(m, link=m % 2, drained=True),
+            lambda: check_isolation(sim),
+            sim.restart,
+        ][what]()
+        sim.run(0.02 * ticks)
+        sim.stalled.clear()
+        sim.run(0.04)
+
+    @rule(n=SOME)
+    def shift_the_load(self, n):
+        self.sim.offered = lambda dpid, meter: 200 * ((meter.number + n) % 3 == 0)
+        self.sim.run(2.2)
+
     @rule(n=SOME, link=SOME, restart=st.booleans())
     def fail_link_while_a_switch_is_mute(self, n, link, restart):
         sim, switch = self.sim, self.switch(n)
@@ -87,7 +137,8 @@ class AnyOrder(RuleBasedStateMachine):
         self.sim.sent()
         self.sim.restart()
         self.sim.settle()
-        assert self.sim.sent() == []
+        lending = self.sim.status.loans
+        assert not [r for r in self.sim.sent() if not (lending and isinstance(r, Meter))]
 
     @rule(keep=st.sets(st.sampled_from("abc")), scale=st.sampled_from([1, 2, 0.5]), to=STRATEGIES)
     def reload(self, keep, scale, to):
@@ -128,7 +179,33 @@ class AnyOrder(RuleBasedStateMachine):
         sim.after_install = lambda: None
         assert not violations(sim.embedding)
         check_delivery(sim)
-        assert sim.rules() == sim.rules_from_scratch()
+        fixed = without_rates if sim.status.loans else set
+        assert fixed(sim.rules()) == fixed(sim.rules_from_scratch())
+        self.check_rates()
+        self.check_numbers()
+
+    def check_rates(self):
+        """Each tunnel's meters pass its reservation, and together no more than a link holds."""
+        sim, passing = self.sim, Counter()
+        for name, placement in sim.embedding.placements.items():
+            meters = list(sim.core._dataplane.meters(name))
+            for tunnel, route in zip(tunnel_names(placement), placement.routes, strict=True):
+                if route.hops:
+                    its = (sim.switches[d].rules["meter", n] for t, d, n in meters if t == tunnel)
+                    rates = [meter.rate / 1000 for meter in its] or [0]
+                    assert min(rates) >= placement.slice.links[route.link].bandwidth
+                    passing.update(dict.fromkeys(route.hops, max(rates)))
+        assert all(rate < sim.substrate.links[k].bandwidth + 0.05 for k, rate in passing.items())
+
+    def check_numbers(self):
+        """Each number that is taken belongs to one lease, of a switch or a slice that exists."""
+        dataplane, leased = self.sim.core._dataplane, Counter()
+        for owner, lease in dataplane._leases.items():
+            its = [(pool, n) for (pool, _), n in (*lease.held.items(), *lease._set_aside.items())]
+            leased.update(its + lease._resting)
+            assert not isinstance(owner, str) or owner in self.sim.embedding.placements
+        taken = dataplane.numbers._taken
+        assert leased == Counter((pool, n) for pool in taken for n in taken[pool])
 
 
 TestAnyOrder = AnyOrder.TestCase

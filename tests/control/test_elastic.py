@@ -117,11 +117,29 @@ def test_a_restart_with_idle_slices_changes_no_rule(sim):
     assert sim.sent() == []
 
 
-def test_a_link_that_ends_on_a_mute_switch_borrows_nothing(sim):
+def test_loans_stand_while_a_switch_at_their_end_is_mute(sim):
     sim.disconnect(1)
-    sim.cut(1)
-    sim.run(2)
-    assert rate(sim, "a") == 10
+    offer(sim, a=200)
+    assert (rate(sim, "a"), rate(sim, "b"), sim.status.not_ready) == (40, 40, None)
+    sim.connect(1)
+    offer(sim, a=200)
+    assert rate(sim, "a") == 68.5
+
+
+@pytest.mark.parametrize("failure", [False, True])
+def test_what_a_mute_switch_cannot_give_back_is_not_lent_again(failure):
+    line = make.substrate([(0, 1), (1, 2), (2, 3), (3, 2)])
+    slices = pair("a", 10, 1, 2, elastic=True), pair("b", 10, 0, 2, elastic=True)
+    sim = Simulation(with_hosts(make.network(line, *slices)))
+    offer(sim, a=200)
+    held = meters(sim, "a")[0]
+    assert held.rate == 88_000
+    sim.disconnect(1)
+    if failure:
+        sim.cut(3)
+    offer(sim, b=200)
+    assert meters(sim, "a")[0] == held
+    assert meters(sim, "b")[0].rate == 12_000
 
 
 @settings(max_examples=15)

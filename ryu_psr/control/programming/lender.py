@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Mapping, Set
 
 from ryu_psr.control.messages import CountMeters, MetersCounted
 from ryu_psr.control.programming.dataplane import Dataplane
 from ryu_psr.forwarding.overlay import TunnelName, tunnel_names
-from ryu_psr.model import SLACK, Embedding, Placement
+from ryu_psr.model import SLACK, Embedding, Placement, Substrate
 from ryu_psr.planning.sharing.lending import Borrower, lend
 
 _ROUND_SECONDS = 1
@@ -27,9 +27,9 @@ class Lender:
     def __init__(self, dataplane: Dataplane) -> None:
         self._dataplane = dataplane
         self._embedding: Embedding | None = None
-        self._mute: Container[int] = ()
         self._elastic: dict[str, Placement] = {}
         self._borrowers: dict[_Key, Borrower] = {}
+        self._ends: dict[_Key, set[int]] = {}  # the dpids of each borrower's two nodes
         self._loans: dict[_Key, float] = {}
         self._unset: set[str] = set()  # the slices whose meters have yet to follow their loans
         self._lend_at, self._count_at = -math.inf, math.inf
@@ -38,13 +38,14 @@ class Lender:
         self._first_counts: dict[int, tuple[float, Mapping[int, int]]] = {}
         self._offered: dict[_Key, float] = {}
 
-    def follow(self, embedding: Embedding, mute: frozenset[int]) -> set[str]:
+    def follow(self, embedding: Embedding) -> set[str]:
         """Take back what is no longer free, and return the slices that must give it up now."""
-        if embedding is self._embedding and mute == self._mute:
+        if embedding is self._embedding:
             return set()
-        self._embedding, self._mute = embedding, mute
+        self._embedding = embedding
         self._elastic = {n: its for n, its in embedding.placements.items() if its.slice.elastic}
-        before, self._borrowers = self._borrowers, self._find_borrowers()
+        before = self._borrowers
+        self._find_borrowers(embedding.network.substrate)
         kept = {
             key: loan
             for key, loan in self._loans.items()
@@ -61,15 +62,19 @@ class Lender:
                 kept[key] = math.floor(loan * part * 1000) / 1000
         return self._set_loans(kept)
 
-    def lend(self, now: float) -> None:
-        """Begin a round, if one is due."""
+    def lend(self, now: float, answering: Set[int]) -> None:
+        """Begin a round, if one is due. A loan stands while a switch at its end cannot be told."""
         if self._embedding is None or not self._borrowers or now < self._lend_at:
             return
-        borrowers = {
-            key: borrower._replace(demand=self._offered.get(key, 0))
-            for key, borrower in self._borrowers.items()
-        }
-        self._unset |= self._set_loans(lend(borrowers, self._embedding.load.bandwidth, self._loans))
+        borrowers, standing, free = {}, {}, list(self._embedding.load.bandwidth)
+        for key, borrower in self._borrowers.items():
+            if self._ends[key] <= answering:
+                borrowers[key] = borrower._replace(demand=self._offered.get(key, 0))
+            else:
+                standing[key] = self._loans.get(key, 0)
+                for link in borrower.links:
+                    free[link] -= standing[key]
+        self._unset |= self._set_loans(standing | lend(borrowers, free, self._loans))
         self._lend_at, self._count_at, self._counts_left = math.inf, now, 2
 
     def set_meters(self) -> None:
@@ -101,16 +106,16 @@ class Lender:
                 rate = (counted.octets[number] - before[number]) * 8e-6 / (now - then)
                 self._offered[key] = max(rate, self._offered.get(key, 0))
 
-    def _find_borrowers(self) -> dict[_Key, Borrower]:
-        """A tunnel that ends on a mute switch borrows nothing, since it might not give it back."""
-        borrowers = {}
+    def _find_borrowers(self, substrate: Substrate) -> None:
+        self._borrowers, self._ends = {}, {}
         for name, placement in self._elastic.items():
             tenant = placement.slice
             for tunnel, route in zip(tunnel_names(placement), placement.routes, strict=True):
-                link = tenant.links[route.link]
-                if route.hops and not any(placement.switches[n] in self._mute for n in link.ends):
-                    borrowers[name, tunnel] = Borrower(tenant.weight, route.hops, 0, link.bandwidth)
-        return borrowers
+                if route.hops:
+                    key, link = (name, tunnel), tenant.links[route.link]
+                    self._borrowers[key] = Borrower(tenant.weight, route.hops, 0, link.bandwidth)
+                    ends = (placement.switches[node] for node in link.ends)
+                    self._ends[key] = {substrate.switches[switch].dpid for switch in ends}
 
     def _set_loans(self, loans: dict[_Key, float]) -> set[str]:
         """Return the slices whose loans have changed."""

@@ -6,7 +6,7 @@ are then sent whatever differs.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from typing import NamedTuple
 
 from ryu_psr.control.messages import Install
@@ -44,10 +44,12 @@ class Rehearsal:
             self._work = self._rehearse(placed, wiring, without)
         next(self._work, None)
 
-    def head_start(self, cut: Cable, now: float) -> list[Install] | None:
+    def head_start(self, cut: Cable, answering: Set[int], now: float) -> list[Install] | None:
         """What to send in place of a step, or None if the usual recovery is due."""
         if (script := self._scripts.get(cut)) is None:
             return [] if now < self._give_way_until else None
+        if not script.rules.keys() <= answering:
+            return None
         self.forget()
         if script.whole:
             self._give_way_until = now + _GIVE_WAY_SECONDS

@@ -28,7 +28,7 @@ class Tables:
     def connect(self, rules: Iterable[Rule]) -> None:
         """Start from what the switch holds, so that only what differs is sent."""
         self._sent = {rule.slot: rule for rule in rules}
-        self._stale = dict.fromkeys([*self._sent, *self.wanted])
+        self._stale = dict.fromkeys([*self._sent, *self.wanted, *self._ahead])
         self.refused.clear()
         self.known, self._sent_since_read = True, None
 
