@@ -101,13 +101,13 @@ def test_a_bad_map_is_reported_by_its_own_name(run, ring):
 
 
 def test_the_schemas_accept_the_examples(validator):
-    network, damage = validator(), validator("damage")
-    texts = [path.read_text(encoding="utf-8") for path in ROOT.glob("configs/*.yaml")]
+    network, damage, dependency = validator(), validator("damage"), validator("dependency")
+    texts = [path.read_text(encoding="utf-8") for path in ROOT.glob("configs/**/*.yaml")]
     manual = (ROOT / "docs/network-file.md").read_text(encoding="utf-8")
     for file in map(yaml.safe_load, texts + re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)):
-        right, wrong = (network, damage) if "substrate" in file else (damage, network)
+        right = network if "substrate" in file else dependency if "functions" in file else damage
         right.validate(file)
-        assert not wrong.is_valid(file)
+        assert sum(each.is_valid(file) for each in (network, damage, dependency)) == 1
 
 
 @pytest.mark.parametrize(

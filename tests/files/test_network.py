@@ -58,7 +58,7 @@ def test_every_key_reaches_the_model(write):
     """
     network = load_network(write(source, "etc/net.yaml"))
     assert network.substrate.switches == (
-        Switch("s1", 5, math.inf, True, 2, True),
+        Switch("s1", 5, math.inf, True, 2, True, utility_given=True),
         Switch("s2", 2, 9),
     )
     assert network.substrate.links == (
