@@ -60,14 +60,17 @@ def count_rules(lab):
 
 
 def run(lab, faults, chance):
-    broken = []
-    for number in range(1, faults + 1):
+    """Repairs come between the faults and are checked alike, but do not count."""
+    broken, number, halfway = [], 0, None
+    while number < faults:
         # The second half has no kill, so that one process lives long enough to show a leak.
-        kill = number <= faults // 2 and (number == 1 or chance.random() < 0.2)
+        kill = not halfway and (number == 0 or chance.random() < 0.2)
         early = kill and chance.random() < 0.5
         if early:
             lab.kill_controller()
+        before = len(broken)
         told = strike(lab, chance, broken)
+        number += len(broken) > before
         if kill:
             lab.kill_controller()
             lab.start_controller()
@@ -78,7 +81,7 @@ def run(lab, faults, chance):
         print(f"{number}: {told}", flush=True)
         if wrong := list(disagreements(lab)):
             raise SystemExit("\n".join([*wrong, *lab.log()[-20:]]))
-        if number == faults // 2:
+        if number == faults // 2 and not halfway:
             mend_all(lab, broken)
             halfway = lab.metrics()
     mend_all(lab, broken)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, read_network
+from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, naming, read_network
 from ryu_psr.cli.output import print_json, print_line, print_table, print_warnings
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.saving import Force, write_file
@@ -65,6 +65,7 @@ def harden(
         failed += [graph.index[name] for name in _failed_switches(damage_file, network)]
 
     @cache
+    @naming(cycle_length="--cycle-length")
     def plan() -> Hardening:
         return hardening.harden(
             graph,

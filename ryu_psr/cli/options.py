@@ -1,12 +1,15 @@
 """Arguments and options that several commands share."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ryu_psr.cli.output import print_warnings
+from ryu_psr.model import InputError
 
 if TYPE_CHECKING:
     from ryu_psr.model import Network
@@ -37,3 +40,15 @@ def read_network(path: Path) -> "Network":
     network = load_network(path)
     print_warnings(network.warnings)
     return network
+
+
+@contextmanager
+def naming(**places: str | Path) -> Iterator[None]:
+    """A planner's error starts with the name of its argument. Put the file or the flag there."""
+    try:
+        yield
+    except InputError as error:
+        parts = (problem.partition(":") for problem in error.problems)
+        raise InputError(
+            *(f"{places.get(place, place)}{colon}{cause}" for place, colon, cause in parts)
+        ) from None

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, read_network
+from ryu_psr.cli.options import Json, Method, Seed, TimeLimit, naming, read_network
 from ryu_psr.cli.output import print_json, print_line, print_table, print_warnings
 from ryu_psr.cli.progress import showing_progress
 from ryu_psr.cli.saving import writing
@@ -50,7 +50,8 @@ def order(
     if learning_curve:
         _check_curve(learning_curve, method)
     network, damage = _read(network_file, damage_file)
-    with showing_progress():
+    places = naming(network=network_file, damage=damage_file or network_file, episodes="--episodes")
+    with places, showing_progress():
         result = planning.order_repairs(
             network, damage, method=method, episodes=episodes, time_limit=time_limit, seed=seed
         )
@@ -72,7 +73,9 @@ def _read(network_file: Path, damage_file: Path | None) -> tuple[Network, Damage
 
     document = Document.open(network_file)
     if holds_dependencies(document):
-        network = as_network(graph := read_dependencies(document))
+        graph = read_dependencies(document)
+        with naming(functions=f"{network_file}: functions"):
+            network = as_network(graph)
         print_warnings(network.warnings)
         damage = load_damage(damage_file, network) if damage_file else None
         return network, with_efforts(graph, damage)

@@ -6,7 +6,7 @@ from typing import Annotated, get_args
 
 import typer
 
-from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, read_network
+from ryu_psr.cli.options import Json, Method, NetworkFile, Seed, TimeLimit, naming, read_network
 from ryu_psr.cli.output import print_json, print_warnings
 from ryu_psr.cli.plan_output import print_comparison, print_plan
 from ryu_psr.cli.progress import showing_progress
@@ -61,7 +61,7 @@ def plan(
     check_writable(report)
     if max_moves and strategy not in (None, "limited"):
         print_warnings([f"--max-moves has no effect under the strategy {strategy}"])
-    with showing_progress():
+    with naming(damage=damage_file), showing_progress():
         start = planning.embed(network)
         solve = partial(
             planning.plan_repairs,

@@ -9,6 +9,7 @@ from tests.ruins import require_torch
 
 ROOT = Path(__file__).parents[2]
 METRO = ROOT / "configs/metro.yaml", ROOT / "configs/metro-damage.yaml"
+USNET = ROOT / "configs/usnet.yaml", ROOT / "configs/usnet-quake-damage.yaml"
 LAYERS = ROOT / "configs/dependencies/regions.yaml"
 TRAINING = "--method", "deeppr", "--episodes", 3
 
@@ -102,6 +103,8 @@ def test_without_pytorch_the_install_command_is_given(run, monkeypatch, argument
     ("arguments", "words"),
     [
         (("order", METRO[0]), "needs a damage file"),
+        (("order", *METRO, "--episodes", 3), "--episodes: applies only"),
+        (("order", *USNET), f"{USNET[0]}: has no orchestrator"),
         (("order", *METRO, "--learning-curve", "curve.csv"), "only to --method deeppr"),
         (("order", *METRO, *TRAINING, "--learning-curve", "curve.txt"), ".csv, .pdf"),
         (("order", *METRO, *TRAINING, "--learning-curve", ROOT / "no/curve.csv"), "directory"),
@@ -113,3 +116,11 @@ def test_bad_input_is_refused_before_any_work(run, arguments, words):
     status, out, err = run(*arguments)
     assert (status, out) == (2, "")
     assert words in err
+
+
+@pytest.mark.parametrize("command", ["order", "plan"])
+def test_a_damage_file_with_no_repair_section_is_named(run, tmp_path, command):
+    (damage := tmp_path / "damage.yaml").write_text("{version: 1, failed: {switches: [east]}}")
+    status, _, err = run(command, METRO[0], damage)
+    assert status == 2
+    assert f"{damage}: has no repair section" in err

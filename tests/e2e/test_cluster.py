@@ -2,17 +2,18 @@
 
 import csv
 import itertools
+import socket
 from contextlib import ExitStack, contextmanager
 
 import pytest
 
 from ryu_psr import Lab
-from ryu_psr.lab.cluster import Cluster
-from ryu_psr.lab.controller import Api
+from ryu_psr.lab.cluster import Cluster, Etcd
+from ryu_psr.lab.controller import Api, Controller
 from ryu_psr.lab.system import LabError, run
 from ryu_psr.model import Settings
 from tests.lab.programs import succeeds
-from tests.openflow.running import NETWORK, python_of
+from tests.openflow.running import NETWORK, python_of, refusal
 
 pytestmark = pytest.mark.lab
 
@@ -178,3 +179,11 @@ def test_a_cluster_runs_under_real_ryu():
         lab.cut("s1", "s3")
         at_home(lab, cluster, ["s3", "s5"])
         assert lab.reaches(*ALARMS, timeout=5)
+
+
+def test_an_instance_listens_for_the_others_where_it_is_told_to():
+    variables = {"RYU_PSR_STATE": Etcd.url, "RYU_PSR_SITE": "s1", "RYU_PSR_PEER": "127.0.0.2:7100"}
+    with Etcd(), Controller(NETWORK, variables=variables):
+        socket.create_connection(("127.0.0.2", 7100)).close()
+        [taken] = refusal("os-ken", RYU_PSR_CONFIG=str(NETWORK), **variables)
+        assert "RYU_PSR_PEER: cannot listen" in taken

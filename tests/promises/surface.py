@@ -6,6 +6,7 @@ To promise more, run `python -m tests.promises.surface`, which adds what is new 
 import inspect
 import io
 import json
+import re
 from contextlib import chdir, redirect_stdout, suppress
 from enum import EnumType
 from importlib.util import find_spec
@@ -97,6 +98,14 @@ def choices(hint):
     return [choice for inner in get_args(hint) for choice in choices(inner)]
 
 
+def variables():
+    """Those that the manual lists and the source reads."""
+    root = Path(__file__).parents[2]
+    source = "".join(path.read_text("utf-8") for path in root.glob("ryu_psr/**/*.py"))
+    listed = re.findall(r"`(RYU_PSR_\w+)`", (root / "docs/commands.md").read_text("utf-8"))
+    return (f"variable {name}" for name in listed if f'"{name}"' in source)
+
+
 def methods():
     tables = {
         "embed": embedding.METHODS,
@@ -165,7 +174,7 @@ def results():
 
 
 def offered():
-    return {*python(), *commands(), *methods(), *routes(), *metrics(), *results()}
+    return {*python(), *commands(), *variables(), *methods(), *routes(), *metrics(), *results()}
 
 
 def promised():
