@@ -70,6 +70,7 @@ class Core:
         self._programmer = Programmer(dataplane, self._watch.discovery, None)
         self._rehearsal = Rehearsal(dataplane, self._programmer)
         self._rehearsed: State | None = None
+        self._bypassed: object = None
         self._loads, self._lender = Loads(), Lender(dataplane)
         self._wiring: dict[int, Cable] = {}
         self._mute: frozenset[int] = frozenset()
@@ -145,6 +146,7 @@ class Core:
             self.journal.warn(self._warnings())
         if not watch.diagnosis.settled:
             return [*batches, *probes]
+        self._bypass(now)
         self._rehearse()
         counts = *self._loads.counts(watch.health.answering, now), *self._lender.counts(now)
         return [*batches, *probes, *self._audits.reads(now), *counts]
@@ -284,6 +286,25 @@ class Core:
         )
         self._decider.heal(state, state.with_reports(seen), returned=returned)
         self._show(self.state.embedding)
+
+    def _bypass(self, now: float) -> None:
+        """A recovery may have counted on a switch that turned out to be mute."""
+        watch, before, switch_of = self._watch, self._shown, self.state.substrate.dpid_index
+        owing = self._installer.unconfirmed.keys() - watch.health.answering
+        owing &= watch.diagnosis.view.switches
+        if not owing or not self.has_file or watch.waiting or self._bypassed == (self.state, owing):
+            return
+        stuck: dict[str, set[int]] = {}
+        for name, dpid in self._installer.steered_onto(owing & switch_of.keys()):
+            if name in before.placements:
+                stuck.setdefault(name, set()).add(switch_of[dpid])
+        mute = frozenset(switch_of[dpid] for dpid in watch.mute & switch_of.keys())
+        state = replace(self.state, mute=mute)
+        if (after := healing.bypassing(state, stuck)) is not state:
+            self._decider = Decider(after)
+            self._heal(watch.inventory.damage(watch.diagnosis.view), returned=True)
+            self._changed(before, "a switch did not take its rules", now)
+        self._bypassed = self.state, owing
 
     def _show(self, embedding: Embedding) -> None:
         self.journal.moved(self._shown, embedding)

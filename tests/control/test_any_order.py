@@ -131,6 +131,16 @@ class AnyOrder(RuleBasedStateMachine):
             check_isolation(sim)
             sim.connect(switch)
 
+    @rule(n=SOME, link=SOME)
+    def fail_link_as_a_switch_stalls(self, n, link):
+        sim = self.sim
+        sim.after_install = lambda: check_isolation(sim)
+        sim.stalled.add(sim.dpids[self.switch(n)])
+        sim.cut(self.busy_link(link))
+        sim.run(1.5)
+        sim.stalled.clear()
+        sim.run(0.04)
+
     @rule()
     def restart(self):
         self.sim.run(0.1)

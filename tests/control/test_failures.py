@@ -129,6 +129,38 @@ def test_a_new_path_waits_for_a_switch_that_cannot_be_programmed(sim):
     assert sim.reaches()
 
 
+def stalled_on_the_new_path(*ways):
+    """s2 is the best way round a cut, and stalls too shortly before for anyone to know."""
+    substrate = make.substrate([(0, 1), (0, 2), (2, 1), *ways])
+    sim = Simulation(with_hosts(make.network(substrate, make.slice_of([0, 1], [(0, 1)]))))
+    sim.rest()
+    sim.stalled.add(sim.dpids[2])
+    sim.cut(0)
+    sim.run(0.1)
+    assert sim.status.slices()["a"]["links"][0]["path"] == ["s0", "s2", "s1"]
+    assert not sim.reaches()
+    return sim
+
+
+def test_a_recovery_goes_round_a_switch_that_never_takes_its_rules():
+    sim = stalled_on_the_new_path((0, 3), (3, 4), (4, 1))
+    sim.run_until(sim.reaches, seconds=1)
+    assert sim.status.slices()["a"]["links"][0]["path"] == ["s0", "s3", "s4", "s1"]
+    sim.stalled.clear()
+    sim.rest()
+    assert sim.reaches()
+    assert sim.rules() == sim.rules_from_scratch()
+
+
+def test_with_no_other_way_the_path_stands_until_the_switch_takes_it():
+    sim = stalled_on_the_new_path()
+    sim.run(3)
+    assert sim.status.not_ready == "waiting for s2 to confirm"
+    sim.stalled.clear()
+    sim.run(0.04)
+    assert sim.reaches()
+
+
 def test_a_stall_of_all_switches_is_no_failure(sim, log):
     sim.stalled.update(sim.dpids)
     sim.run(5)

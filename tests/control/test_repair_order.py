@@ -6,6 +6,7 @@ import pytest
 
 from ryu_psr.control.deciding import requests
 from ryu_psr.control.deciding.forecast import repair_order
+from ryu_psr.model import Damage
 from tests import networks as make
 from tests.simulation import Simulation, with_hosts
 
@@ -53,9 +54,17 @@ def test_it_keeps_to_the_reported_budgets():
     assert repair_order(sim.core.state, {"s0"})["order"]["unrepaired"]["switches"] == ["s1", "s3"]
 
 
-def test_it_needs_an_orchestrator():
-    with pytest.raises(requests.ConflictError, match="no switch is an orchestrator"):
-        repair_order(struck().core.state, set())
+def test_before_the_first_placement_it_makes_its_own():
+    answer = repair_order(struck().core.state, set())
+    assert set() < set(answer["orchestrators"]) <= {"s0", "s4", "s5"}
+    assert answer["order"]["order"] == ["s2", "s1", "s3"]
+
+
+def test_it_needs_a_switch_that_works():
+    state = struck().core.state
+    state = replace(state, placed=replace(state.placed, damage=Damage(frozenset(range(6)))))
+    with pytest.raises(requests.ConflictError, match="no switch works"):
+        repair_order(state, set())
 
 
 def test_the_orchestrators_are_known_sites_or_else_the_placement():

@@ -185,5 +185,6 @@ def test_an_instance_listens_for_the_others_where_it_is_told_to():
     variables = {"RYU_PSR_STATE": Etcd.url, "RYU_PSR_SITE": "s1", "RYU_PSR_PEER": "127.0.0.2:7100"}
     with Etcd(), Controller(NETWORK, variables=variables):
         socket.create_connection(("127.0.0.2", 7100)).close()
-        [taken] = refusal("os-ken", RYU_PSR_CONFIG=str(NETWORK), **variables)
+        flags = "--ofp-tcp-listen-port", "6654"
+        [taken] = refusal("os-ken", *flags, RYU_PSR_CONFIG=str(NETWORK), **variables)
         assert "RYU_PSR_PEER: cannot listen" in taken

@@ -12,7 +12,7 @@ from tests.promises.surface import VERSION_1
 
 def test_all_that_was_promised_is_offered():
     promised = surface.promised()
-    kinds = "answer field method metric python route ryu-psr"
+    kinds = "answer field method metric python route ryu-psr variable"
     assert " ".join(sorted({line.split()[0] for line in promised})) == kinds
     assert sorted(promised - surface.offered()) == []
 

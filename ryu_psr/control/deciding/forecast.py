@@ -12,7 +12,7 @@ from ryu_psr.files.damage import read_damage
 from ryu_psr.files.document import Document
 from ryu_psr.model import Damage, InputError, Network
 from ryu_psr.model.result import plain
-from ryu_psr.planning import order_repairs
+from ryu_psr.planning import order_repairs, update_controllers
 
 
 def what_if(state: State, text: str) -> dict[str, Any]:
@@ -39,6 +39,8 @@ def what_if(state: State, text: str) -> dict[str, Any]:
 
 def repair_order(state: State, orchestrators: Collection[str]) -> dict[str, Any]:
     """The order for the present damage, under the budgets that are left."""
+    if not orchestrators and (state.damage.switches or state.damage.links):
+        orchestrators = _first_sites(state)
     switches = tuple(
         replace(
             switch,
@@ -49,8 +51,6 @@ def repair_order(state: State, orchestrators: Collection[str]) -> dict[str, Any]
     )
     damage, order = replace(state.damage, repair=stages.still_to_come(state)), None
     if damage.switches or damage.links:
-        if not orchestrators:
-            raise ConflictError("no controller has a site yet, and no switch is an orchestrator")
         network = Network(replace(state.substrate, switches=switches))
         try:
             order = order_repairs(network, damage, time_limit=state.settings.time_limit_s)
@@ -62,3 +62,12 @@ def repair_order(state: State, orchestrators: Collection[str]) -> dict[str, Any]
         "utilities": {switch.name: plain(switch.utility) for switch in failed},
         "order": order and order.to_dict(),
     }
+
+
+def _first_sites(state: State) -> Collection[str]:
+    """The controller's own placement waits for more urgent work, and may not be made yet."""
+    if len(state.damage.switches) == len(state.substrate.switches):
+        raise ConflictError("no switch works, and none is an orchestrator")
+    network = replace(state.placed.network, slices={})
+    limit = state.settings.time_limit_s
+    return update_controllers(network, state.damage, time_limit=limit).controllers

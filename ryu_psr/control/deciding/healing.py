@@ -1,5 +1,6 @@
 """The first answer to a change of damage. It is quick, and runs on the controller's own loop."""
 
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from functools import partial
 
@@ -68,6 +69,27 @@ def recovered(
 def without_link(state: State, link: int) -> Embedding:
     """The first answer that the cut of one more link would get."""
     return recovered(facing(state, replace(state.damage, links=state.damage.links | {link}))).placed
+
+
+def bypassing(state: State, stuck: Mapping[str, Set[int]]) -> State:
+    """Reroute what crosses the mute switches, by slice, that never took that slice's rules.
+
+    A path with no other way stays, since it works as soon as its switch answers.
+    """
+    for name, switches in stuck.items():
+        for index, route in enumerate(state.placed.placements[name].routes):
+            placement = state.placed.placements[name]
+            start = placement.switches[placement.slice.links[route.link].ends[0]]
+            if not route.hops or switches.isdisjoint(state.substrate.walk(start, route.hops)[1:-1]):
+                continue
+            routes = list(placement.routes)
+            routes[index] = route._replace(hops=None)
+            after = recovered(
+                state.placing([replace(placement, routes=tuple(routes))]), nodes=False
+            )
+            if after.placed.placements[name].routes[index].hops not in (None, route.hops):
+                state = after
+    return state
 
 
 def on_course(state: State, damage: Damage, course: Course) -> tuple[State, Course] | None:

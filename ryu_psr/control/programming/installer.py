@@ -63,6 +63,14 @@ class Installer:
     def slices_at_rest(self) -> bool:
         return not any(isinstance(owner, str) for owner in self._rollouts)
 
+    def steered_onto(self, dpids: Iterable[int]) -> Iterator[tuple[str, int]]:
+        """Each slice whose frames already count on rules that one of `dpids` has not confirmed."""
+        for dpid in dpids:
+            for owner, rollout in self._rollouts.items():
+                owed = max(wave.awaited.get(dpid, 0) for wave in (rollout.older, rollout.newer))
+                if isinstance(owner, str) and owed > self.tables[dpid].confirmed:
+                    yield owner, dpid
+
     def connect(self, dpid: int, rules: Iterable[Rule], *, keep: bool) -> list[Rule]:
         """Take in a switch. The first time, return the rules that nobody has asked for."""
         tables, rules = self._of(dpid), list(rules)
