@@ -171,6 +171,10 @@ class Simulation:
         twin.connected, twin.stored = set(self.connected), dict(self.stored)
         twin.installs, twin.published, twin.after_install = [], [], lambda: None
         twin._queued, twin._events, twin.thinking = defaultdict(deque), deque(), False
+        if self.file:  # a restart would give the rejected slices another try
+            placed = self.embedding.placements
+            slices = {n: s for n, s in self.file.slices.items() if not placed[n].rejected}
+            twin.file = replace(self.file, slices=slices)
         twin.restart()
         twin.settle()
         return twin.rules()
@@ -306,8 +310,10 @@ class Simulation:
         commands = self.core.step(self.now)
         self.core.journal.sent(self.now)
         self._store()
+        # Until the core has heard of a new connection, what it sends is for the old one.
+        unheard = {e.dpid for e in self._events if isinstance(e, messages.Connected)}
         for command in commands:
-            if command.dpid in self.connected:
+            if command.dpid in self.connected and command.dpid not in unheard:
                 self._queued[command.dpid].append(command)
         for dpid, queue in self._queued.items():
             while queue and dpid not in self.dead and dpid not in self.stalled:
