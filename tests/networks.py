@@ -169,3 +169,13 @@ def damaged_networks(draw, networks=networks()):  # noqa: B008
     """Pairs of a network and damage to it."""
     drawn = draw(networks)
     return drawn, draw(damages(drawn.substrate))
+
+
+def meshed():
+    """Three slices that compete for room, with ways round each link. Few drawn networks have it."""
+    return network(
+        substrate([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (0, 2), (1, 3)]),
+        slice_of([0, node(3, 4, at=3)], [(0, 1, 40)]),
+        slice_of([0, 1, 3], [(0, 1, 30), (1, 2, 0), (2, 0, 30)], name="b"),
+        slice_of([1, 4], [(0, 1, 40)], name="c"),
+    )

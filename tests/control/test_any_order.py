@@ -20,13 +20,6 @@ SOME = st.integers(0, 100)
 STRATEGIES = st.sampled_from(["any", "links", "limited", "fixed"])
 FEW = st.sampled_from(["", "", "a", "b", "abc"])  # the names of some slices
 DRAWN = make.networks(make.substrates(min_switches=3, max_switches=5), max_nodes=3)
-# Few drawn networks have a way round a busy link, and only that gives a head start.
-MESHED = make.network(
-    make.substrate([(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (0, 2), (1, 3)]),
-    make.slice_of([0, make.node(3, 4, at=3)], [(0, 1, 40)]),
-    make.slice_of([0, 1, 3], [(0, 1, 30), (1, 2, 0), (2, 0, 30)], name="b"),
-    make.slice_of([1, 4], [(0, 1, 40)], name="c"),
-)
 
 
 def without_rates(rules):
@@ -35,7 +28,7 @@ def without_rates(rules):
 
 class AnyOrder(RuleBasedStateMachine):
     @initialize(
-        network=st.just(MESHED) | DRAWN,
+        network=st.just(make.meshed()) | DRAWN,
         strategy=STRATEGIES,
         detours=FEW,
         elastic=FEW,

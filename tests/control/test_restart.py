@@ -9,8 +9,9 @@ from ryu_psr import InputError
 from ryu_psr.control import records
 from ryu_psr.control.deciding import requests
 from ryu_psr.forwarding.rules import Action, Flow, Group, Match, Meter
-from tests.delivery import check_delivery, losing_nothing
-from tests.simulation import Simulation
+from tests import networks as make
+from tests.delivery import check_delivery, check_isolation, losing_nothing
+from tests.simulation import Simulation, with_hosts
 
 
 def test_a_restart_keeps_what_had_moved_and_sends_nothing(sim):
@@ -134,3 +135,21 @@ def test_a_refused_rule_is_tried_again(ring):
     sim.switches[sim.dpids[0]].refuses = lambda rule: False
     sim.settle()
     assert sim.rules() == sim.rules_from_scratch()
+
+
+@pytest.mark.parametrize("link", [2, 5])
+def test_numbers_that_an_earlier_runs_rules_still_name_go_to_no_other_slice(link):
+    """The restart finds a slice down, and the plan then gives its room to another."""
+    sim = Simulation(with_hosts(make.meshed()))
+    sim.request(requests.drain, "links", "s1--s3", drained=True)
+    sim.request(requests.reroute, [], move_nodes=True)
+    sim.request(requests.report, "{version: 1, repair: {each_stage: {links: 1}}}")
+    sim.rest()
+    sim.storing = False
+    sim.cut(link)
+    sim.run(0.04)
+    sim.storing = True
+    sim.after_install = lambda: check_isolation(sim)
+    sim.restart()
+    sim.rest()
+    check_delivery(sim)

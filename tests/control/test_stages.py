@@ -155,3 +155,17 @@ def test_a_tiny_budget_holds_nothing_up(sim, effort):
     sim.mend(0)
     sim.settle()
     assert len(stages.still_to_come(sim.core.state).stages) == MAX_STAGES
+
+
+def test_a_link_that_the_plan_took_for_repaired_is_down_once_that_can_be_seen():
+    network = make.network(make.substrate([(0, 1), (1, 2), (1, 3)]))
+    sim = Simulation(with_hosts(network))
+    sim.cut(1)
+    sim.rest()
+    sim.kill(2)
+    sim.rest()
+    sim.request(requests.report, "{version: 1, repair: {stages: [{links: 1}, {switches: 1}]}}")
+    sim.rest()
+    sim.connect(2)
+    sim.run(1)
+    assert sim.embedding.damage.links == {1}

@@ -103,7 +103,9 @@ def on_course(state: State, damage: Damage, course: Course) -> tuple[State, Cour
         if moved is None:
             return None
         state, course = moved, course._replace(step=step)
-        damage = replace(damage, links=damage.links & state.damage.links)
+        # The plan is believed about a link only while a failed switch hides it.
+        hidden = Damage(damage.switches).dead_links(state.substrate)
+        damage = replace(damage, links=damage.links - (hidden - state.damage.links))
     # Until the plan is through, its next moves start from where the nodes are now.
     through = not under_way and step == len(course.plan.steps) - 1
     return recovered(facing(state, damage, on_course=True), nodes=through), course

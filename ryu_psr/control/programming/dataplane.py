@@ -136,10 +136,9 @@ class Dataplane:
 
     def batches(self, now: float, alive: Container[int]) -> list[Install]:
         batches = self.installer.batches(now, alive)
-        while self.installer.finished:
-            owner = self.installer.finished.pop()
-            if owner is not EARLIER or not self._left_over:
-                self._leases[owner].recycle()
+        # An earlier run's rules may name any number that a slice has let go since.
+        for owner in () if self._left_over else self.installer.take_finished():
+            self._leases[owner].recycle()
             if isinstance(owner, str) and not self._slices[owner].overlay.sites:
                 self._slices.pop(owner).lease.renew()
                 self._leases.pop(owner).recycle()

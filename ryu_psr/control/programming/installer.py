@@ -47,7 +47,7 @@ class _Rollout:
 class Installer:
     def __init__(self) -> None:
         self.unconfirmed: dict[int, int] = {}  # the batch that each dpid has yet to confirm
-        self.finished: list[Owner] = []  # those whose old rules have gone; the reader clears it
+        self._finished: set[Owner] = set()
         self.tables: dict[int, Tables] = {}
         self._owners: dict[Key, Owner] = {}
         self._rollouts: dict[Owner, _Rollout] = {}
@@ -62,6 +62,13 @@ class Installer:
     @property
     def slices_at_rest(self) -> bool:
         return not any(isinstance(owner, str) for owner in self._rollouts)
+
+    def take_finished(self) -> set[Owner]:
+        """Those whose old rules have gone. None has, while an earlier run's are being removed."""
+        if EARLIER in self._rollouts:
+            return set()
+        finished, self._finished = self._finished - self._rollouts.keys(), set()
+        return finished
 
     def steered_onto(self, dpids: Iterable[int]) -> Iterator[tuple[str, int]]:
         """Each slice whose frames already count on rules that one of `dpids` has not confirmed."""
@@ -158,7 +165,7 @@ class Installer:
                 self._put(owner, key, None)
             if not (busy or rollout.lingering):
                 del self._rollouts[owner]
-                self.finished.append(owner)
+                self._finished.add(owner)
         unsent, self._unsent = self._unsent, {}
         return [batch for dpid in unsent if (batch := self.tables[dpid].batch())]
 
