@@ -282,14 +282,14 @@ class Core:
             placed=healing.on_substrate(state.placed, substrate),
             view=view,
             cables=dict(inventory.cable_of),
-            mute=frozenset(inventory.switch_of[dpid] for dpid in self._mute),
+            mute=inventory.switches(self._mute),
         )
         self._decider.heal(state, state.with_reports(seen), returned=returned)
         self._show(self.state.embedding)
 
     def _bypass(self, now: float) -> None:
         """A recovery may have counted on a switch that turned out to be mute."""
-        watch, before, switch_of = self._watch, self._shown, self.state.substrate.dpid_index
+        watch, before, switch_of = self._watch, self._shown, self._watch.inventory.switch_of
         owing = self._installer.unconfirmed.keys() - watch.health.answering
         owing &= watch.diagnosis.view.switches
         if not owing or not self.has_file or watch.waiting or self._bypassed == (self.state, owing):
@@ -298,8 +298,7 @@ class Core:
         for name, dpid in self._installer.steered_onto(owing & switch_of.keys()):
             if name in before.placements:
                 stuck.setdefault(name, set()).add(switch_of[dpid])
-        mute = frozenset(switch_of[dpid] for dpid in watch.mute & switch_of.keys())
-        state = replace(self.state, mute=mute)
+        state = replace(self.state, mute=watch.inventory.switches(watch.mute))
         if (after := healing.bypassing(state, stuck)) is not state:
             self._decider = Decider(after)
             self._heal(watch.inventory.damage(watch.diagnosis.view), returned=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
-from typing import TypeVar
 
 from ryu_psr.control.deciding.carrying import carry
 from ryu_psr.control.deciding.memory import Memory
@@ -12,8 +11,6 @@ from ryu_psr.control.seeing.inventory import Inventory
 from ryu_psr.files import load_damage
 from ryu_psr.files.network import add_slices
 from ryu_psr.model import Damage, Embedding, InputError, Network
-
-Name = TypeVar("Name")
 
 
 def build(
@@ -34,13 +31,13 @@ def build(
     substrate = inventory.substrate
     link_of = substrate.link_index | link_of
     damage = Damage(
-        _found(memory.damage.switches, inventory.switch_of), _found(memory.damage.links, link_of)
+        inventory.switches(memory.damage.switches), _found(memory.damage.links, link_of)
     )
     if view is not None:
         damage = inventory.damage(view).recalling(damage, substrate)
-    datacenters = _found(requested.failed_datacenters, inventory.switch_of)
+    datacenters = inventory.switches(requested.failed_datacenters)
     drained = Damage(
-        _found(requested.drained_switches, inventory.switch_of),
+        inventory.switches(requested.drained_switches),
         _found(requested.drained_links, link_of),
     )
     for name in sorted(requested.drained_links - link_of.keys()):
@@ -61,7 +58,7 @@ def build(
         requested=requested,
         view=view,
         cables=dict(inventory.cable_of),
-        mute=_found(mute, inventory.switch_of),
+        mute=inventory.switches(mute),
         drained=drained,
         repair=repair,
         progress=memory.damage.progress,
@@ -72,5 +69,5 @@ def build(
     return carry(empty, memory.slices, link_of)
 
 
-def _found(names: Set[Name], index: Mapping[Name, int]) -> frozenset[int]:
+def _found(names: Set[str], index: Mapping[str, int]) -> frozenset[int]:
     return frozenset(index[name] for name in names if name in index)

@@ -28,6 +28,10 @@ class Inventory:
             return self.substrate.switches[self.switch_of[dpid]].name
         return f"{dpid:016x}"
 
+    def switches(self, dpids: Iterable[int]) -> frozenset[int]:
+        """The substrate's switches that have one of `dpids`."""
+        return frozenset(self.switch_of[dpid] for dpid in dpids if dpid in self.switch_of)
+
     def match(self, view: View, devices: Mapping[int, Device]) -> None:
         """Find a link for each cable, and add those that the file leaves out."""
         if self._adopt:
