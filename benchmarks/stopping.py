@@ -11,9 +11,9 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
 from pathlib import Path
 
+from rigs.hard_slice import HARD_SLICE, NETWORK
 from rigs.processes import cpu_seconds
 
 from ryu_psr import Lab
@@ -23,17 +23,6 @@ from ryu_psr.lab.isolation import isolate
 MOST_SECONDS = 2
 SOLVING_SECONDS = 3  # of CPU, which is more than loading the solver takes
 SIGNALS = signal.SIGKILL, signal.SIGTERM, signal.SIGINT
-NETWORK = {
-    "version": 1,
-    "substrate": {"file": str(Path(__file__).resolve().parents[1] / "topologies/usnet.gml")},
-    "controller": {"embed_method": "exact", "time_limit_s": 600},
-}
-NODES = "abcdefghijkl"
-HARD_SLICE = {
-    "survives": 2,
-    "nodes": {name: {} for name in NODES},
-    "links": [{"between": ends, "bandwidth": 1} for ends in combinations(NODES, 2)][::2],
-}
 
 
 def seconds(lab: Lab, controller: Controller, number: signal.Signals) -> float:

@@ -100,7 +100,10 @@ def test_names_stay_text(run, saved):
     [
         (["harden", EXAMPLE, "--fail", "sever1"], '--fail: no node "sever1" (did you mean "serv'),
         (["harden", EXAMPLE, "--cycle-length", 4], "--cycle-length: applies only to --method"),
-        (["harden", EXAMPLE, "--cycle-length", 0, "--method", "delta-h"], "--cycle-length: exp"),
+        (
+            ["harden", EXAMPLE, "--cycle-length", 0, "--method", "delta-h"],
+            "--cycle-length: expected one of 2, 4, 6",
+        ),
         (["harden", EXAMPLE, CONFIGS / "usnet-damage.yaml"], "no switch"),
         (["harden", EXAMPLE, "--method", "best"], "fast, exact, delta-h, random"),
         (["harden", "nowhere.yaml"], "nowhere.yaml: cannot read it"),

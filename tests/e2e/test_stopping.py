@@ -5,27 +5,15 @@ import os
 import select
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
 from pathlib import Path
 
 import pytest
 
+from benchmarks.rigs.hard_slice import HARD_SLICE, NETWORK
 from ryu_psr.lab.system import poll
-from tests.lab.programs import ROOT
 from tests.openflow.running import running
 
 pytestmark = pytest.mark.lab
-
-NETWORK = {
-    "version": 1,
-    "substrate": {"file": str(ROOT / "topologies/usnet.gml")},
-    "controller": {"embed_method": "exact", "time_limit_s": 600},
-}
-HARD_SLICE = {
-    "survives": 2,
-    "nodes": {name: {} for name in "abcdefghijkl"},
-    "links": [{"between": ends, "bandwidth": 1} for ends in combinations("abcdefghijkl", 2)][::2],
-}
 
 
 def busy_worker(controller):

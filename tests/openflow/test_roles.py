@@ -11,7 +11,7 @@ ROLE = struct.Struct("!BBHII4xQ")
 
 
 class Switch:
-    """Answers role requests as section 6.3.4 of OpenFlow 1.3 says."""
+    """Answers role requests, and refuses those of an earlier generation."""
 
     def __init__(self, generation):
         self.role, self.generation = ofp.OFPCR_ROLE_EQUAL, generation
